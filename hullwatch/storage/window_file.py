@@ -73,7 +73,8 @@ def write_window(path: Path, window: Window) -> str:
 
 def _write_hdf5(image: Any, window: Window) -> None:
     # The 1.8 layout has checksums on its metadata, and every tool since 2008 reads it.
-    with h5py.File(image, "w", libver=("v108", "v108")) as file:
+    # A cached chunk is written when its dataset is freed, where h5py drops errors: it would read as zeros.
+    with h5py.File(image, "w", libver=("v108", "v108"), rdcc_nbytes=0) as file:
         file.attrs.update(
             format_version=FORMAT_VERSION, vessel=window.vessel, start=format_time(window.start_ns)
         )

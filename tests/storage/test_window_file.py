@@ -9,6 +9,7 @@ from hullwatch.model.errors import StoreError
 from hullwatch.model.sea import NavRecord, Spectrum, WaveRecord
 from hullwatch.model.strain import StrainBlock
 from hullwatch.model.window import Window, merge_window
+from hullwatch.storage.sheltered_file import _Sheltered
 from hullwatch.storage.window_file import DamagedWindowError, read_window, write_window
 from tests.support.ships import START_NS
 
@@ -98,3 +99,17 @@ def test_a_disk_that_fills_in_mid_file_is_a_plain_error_and_leaves_the_old_file(
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, usual)
     assert (list(tmp_path.iterdir()), path.read_bytes()) == ([path], before)
+
+
+def test_an_interrupt_while_a_chunk_is_written_is_not_lost_with_the_chunk(path, monkeypatch):
+    before, write, interrupts = path.read_bytes(), _Sheltered.write, [KeyboardInterrupt]
+
+    def interrupted_once(self, data):
+        if len(data) > 10_000 and interrupts:
+            raise interrupts.pop()
+        return write(self, data)
+
+    monkeypatch.setattr(_Sheltered, "write", interrupted_once)
+    with pytest.raises(KeyboardInterrupt):
+        write_window(path, window_of(block(0, 50, np.random.default_rng(0).standard_normal(90_000))))
+    assert path.read_bytes() == before
