@@ -134,16 +134,22 @@ def _reports(file: Any, name: str, kind: type) -> Iterator[dict[str, Any]]:
         }
 
 
-def _check_seal(raw: BinaryIO) -> None:
+def has_seal(image: bytes) -> bool:
+    """Whether a file that ends so is as we wrote it: HDF5 cuts the seal off a file that it changes."""
+    return image[-_SEAL.size :].startswith(_SEAL_NAME)
+
+
+def _check_seal(raw: BinaryIO) -> bool:
     """HDF5 checks neither its chunk index nor its heap: a flipped bit there gives zeros, or an endless loop.
 
-    A file that another program wrote has no seal, and only HDF5's own checks.
+    False for a file that another program wrote, which has no seal.
     """
     size = max(0, raw.seek(0, os.SEEK_END) - _SEAL.size)
     raw.seek(size)
     seal = raw.read()
-    if seal.startswith(_SEAL_NAME) and seal != _seal_for(raw, size):
+    if has_seal(seal) and seal != _seal_for(raw, size):
         raise ValueError("its checksum is wrong")
+    return has_seal(seal)
 
 
 def _seal_for(raw: BinaryIO, size: int) -> bytes:
@@ -156,34 +162,50 @@ def _seal_for(raw: BinaryIO, size: int) -> bytes:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[Any]:
+def _opened(path: Path) -> Iterator[tuple[Any, bool]]:
+    """The file, and whether it is sealed."""
     # Python's own open tells a missing or forbidden file from a damaged one.
     with path.open("rb") as raw:
         try:
-            _check_seal(raw)
-            with h5py.File(path, "r", locking=False, rdcc_nbytes=0) as file:
+            sealed = _check_seal(raw)
+            with _open_hdf5(path, raw) as file:
                 if not {"format_version", "vessel", "start"} <= set(file.attrs):
                     raise NoWindowFileError(f"{path} is no window file")
-                version = int(file.attrs["format_version"])
+                version = int(_attribute(file, "format_version"))
                 if version > FORMAT_VERSION:
                     raise StoreError(newer_format(path, version, FORMAT_VERSION))
-                yield file
-        except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
+                yield file, sealed
+        except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError) as error:
             raise DamagedWindowError(f"{path} is damaged, or no window file: {error}") from error
+
+
+def _open_hdf5(path: Path, raw: BinaryIO) -> Any:
+    try:
+        return h5py.File(path, "r", locking=False, rdcc_nbytes=0)
+    except OSError:
+        # By its name, HDF5 refuses a sound file that this process has open with other locking flags.
+        return h5py.File(raw, "r", rdcc_nbytes=0)
+
+
+def _attribute(file: Any, name: str) -> Any:
+    """Other writers leave arrays of one, and strings of fixed length, which h5py gives as bytes."""
+    value = np.asarray(file.attrs[name]).item()
+    return value.decode() if isinstance(value, bytes) else value
 
 
 def read_window(path: Path | str, channels: Sequence[str] | None = None) -> Window:
     """The whole window, or the window with only some of its channels."""
-    with _opened(Path(path)) as file:
+    with _opened(Path(path)) as (file, sealed):
+        read_trace = _trace if sealed else _foreign_trace
         names = [name for name in file["strain"] if channels is None or unquote(name) in channels]
         waves = [
             WaveRecord(**report, spectrum=_spectrum(file.get(f"spectra/{row}")))
             for row, report in enumerate(_reports(file, "waves", WaveRecord))
         ]
         return Window(
-            str(file.attrs["vessel"]),
-            parse_time(str(file.attrs["start"])),
-            {unquote(name): _trace(file, name) for name in names},
+            str(_attribute(file, "vessel")),
+            parse_time(str(_attribute(file, "start"))),
+            {unquote(name): read_trace(file, name) for name in names},
             tuple(waves),
             tuple(NavRecord(**report) for report in _reports(file, "navigation", NavRecord)),
         )
@@ -196,6 +218,48 @@ def _trace(file: Any, name: str) -> Trace:
         file["segments"][name][()].astype(SEGMENT),
         conflicts[name][()].astype(CONFLICT) if name in conflicts else np.empty(0, CONFLICT),
     )
+
+
+def _foreign_trace(file: Any, name: str) -> Trace:
+    """From a file that another program wrote or changed, whose types and layout may be any."""
+    conflicts = file.get("conflicts", {})
+    trace = Trace(
+        _foreign_rows(file["strain"][name], np.dtype(np.float32)),
+        _foreign_rows(file["segments"][name], SEGMENT),
+        _foreign_rows(conflicts[name], CONFLICT) if name in conflicts else np.empty(0, CONFLICT),
+    )
+    if trace.segments["first_index"][:1].tolist() != [0] or (trace.lengths < 1).any():
+        raise ValueError(f"/segments/{name} does not fit the {len(trace.values):,} samples of its channel")
+    if not all(0 < rate_hz < math.inf for rate_hz in trace.segments["rate_hz"]):
+        raise ValueError(f"/segments/{name} has a rate_hz that is not a positive number")
+    return trace
+
+
+def _foreign_rows(dataset: Any, layout: np.dtype[Any]) -> NDArray[Any]:
+    columns = list(layout.names or ())
+    if not (
+        isinstance(dataset, h5py.Dataset)
+        and dataset.ndim == 1
+        and (set(columns) <= set(dataset.dtype.names or ()) if columns else dataset.dtype.kind in "fiu")
+    ):
+        raise ValueError(f"{dataset.name} is not a one-dimensional list of {', '.join(columns) or 'numbers'}")
+    if (row := _first_unstored_row(dataset)) is not None:
+        raise ValueError(f"{dataset.name} has no data stored at row {row:,}")
+    rows = dataset[()]
+    # numpy casts columns by their places, not their names.
+    return np.asarray(rows[columns] if columns else rows, layout)
+
+
+def _first_unstored_row(dataset: Any) -> int | None:
+    """HDF5 gives zeros for what was never written, and for a chunk that a harmed index has lost."""
+    if len(dataset) and not dataset.id.get_storage_size():
+        return 0
+    for row in range(0, len(dataset), dataset.chunks[0]) if dataset.chunks else ():
+        try:
+            dataset.id.read_direct_chunk((row,))
+        except (OSError, RuntimeError):
+            return row
+    return None
 
 
 def _spectrum(group: Any) -> Spectrum | None:

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from hullwatch.model.trace import CONFLICT, SEGMENT, Trace
 from hullwatch.model.window import Window
-from hullwatch.storage.window_file import DamagedWindowError, read_window
+from hullwatch.storage.window_file import DamagedWindowError, has_seal, read_window
 
 _FILTERS = [h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_FLETCHER32]
 _CHECKSUM_BYTES = 4
@@ -31,6 +31,8 @@ def read_known_window(path: Path, sha256: str) -> Window:
     image = path.read_bytes()
     if hashlib.sha256(image).hexdigest() != sha256:
         raise DamagedWindowError(f"{path} does not have the checksum that the ledger holds")
+    if not has_seal(image):
+        return read_window(path)
     reports = read_window(path, channels=())
     # h5py's low level, since its objects cost a millisecond a channel, under the same lock.
     with h5py.File(io.BytesIO(image), "r") as file:
@@ -57,7 +59,8 @@ def _values(dataset: Any, image: memoryview) -> NDArray[np.float32]:
     plan, (length,), rows = dataset.get_create_plist(), dataset.shape, 0
     filters = [plan.get_filter(index)[0] for index in range(plan.get_nfilters())]
     chunks: list[Any] = []
-    if filters == _FILTERS and dataset.get_type() == h5py.h5t.IEEE_F32LE:
+    # h5py has no chunk_iter if it was built on an HDF5 before 1.10.10, or on 1.12 before 1.12.3.
+    if filters == _FILTERS and dataset.get_type() == h5py.h5t.IEEE_F32LE and hasattr(dataset, "chunk_iter"):
         (rows,) = plan.get_chunk()
         dataset.chunk_iter(chunks.append)
     if len(chunks) * rows < length or any(chunk.filter_mask for chunk in chunks):

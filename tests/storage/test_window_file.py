@@ -8,6 +8,7 @@ import pytest
 from hullwatch.model.errors import StoreError
 from hullwatch.model.sea import NavRecord, Spectrum, WaveRecord
 from hullwatch.model.strain import StrainBlock
+from hullwatch.model.trace import SEGMENT
 from hullwatch.model.window import Window, merge_window
 from hullwatch.storage.sheltered_file import _Sheltered
 from hullwatch.storage.window_file import DamagedWindowError, read_window, write_window
@@ -113,3 +114,59 @@ def test_an_interrupt_while_a_chunk_is_written_is_not_lost_with_the_chunk(path, 
     with pytest.raises(KeyboardInterrupt):
         write_window(path, window_of(block(0, 50, np.random.default_rng(0).standard_normal(90_000))))
     assert path.read_bytes() == before
+
+
+def test_a_file_that_this_process_has_open_in_h5py_is_not_called_damaged(path):
+    with h5py.File(path):
+        assert read_window(path).strain["deck"].values.tolist() == list(range(50))
+
+
+@pytest.mark.parametrize("stored", [np.bytes_, lambda text: [text], lambda text: np.array([text], "S")])
+def test_attributes_may_be_of_fixed_length_or_arrays_of_one(path, stored):
+    with h5py.File(path, "r+") as file:
+        file.attrs.update(format_version=[1.0], vessel=stored("ship"), start=stored(file.attrs["start"]))
+    window = read_window(path)
+    assert (window.vessel, window.start_ns) == ("ship", START_NS)
+
+
+def put_instead(path, name, **dataset):
+    with h5py.File(path, "r+") as file:
+        del file[name]
+        file.create_dataset(name, **dataset)
+
+
+def test_other_number_types_and_another_order_of_columns_give_the_same_trace(path):
+    columns = [("first_index", ">i4"), ("rate_hz", "<f4"), ("start_ns", ">i8")]
+    put_instead(path, "segments/deck", data=np.array([(0, 10, START_NS)], columns))
+    put_instead(path, "strain/deck", data=np.arange(50, dtype=">f8"))
+    trace = read_window(path).strain["deck"]
+    assert trace.values.tobytes() == np.arange(50, dtype=np.float32).tobytes()
+    assert trace.segments.tolist() == [(0, START_NS, 10)]
+
+
+@pytest.mark.parametrize(
+    ("name", "dataset"),
+    [
+        ("strain/deck", {"shape": (50,), "dtype": "f4"}),
+        ("strain/deck", {"data": np.ones((1, 50))}),
+        ("strain/deck", {"data": "text"}),
+        ("strain/deck", {"dtype": "f4"}),
+        ("segments/deck", {"data": [0.0, START_NS, 10]}),
+        ("segments/deck", {"data": np.array([], SEGMENT)}),
+        ("segments/deck", {"data": np.array([(1, START_NS, 10)], SEGMENT)}),
+        ("segments/deck", {"data": np.array([(0, START_NS, 0)], SEGMENT)}),
+        ("segments/deck", {"data": np.array([(0, START_NS, 10), (60, START_NS + 10**10, 10)], SEGMENT)}),
+    ],
+)
+def test_a_dataset_that_cannot_be_a_trace_is_named(path, name, dataset):
+    put_instead(path, name, **dataset)
+    with pytest.raises(DamagedWindowError, match=rf"window\.h5 is damaged.*/{name}"):
+        read_window(path)
+
+
+def test_a_chunk_that_is_not_stored_is_not_read_as_zeros(path):
+    put_instead(path, "strain/deck", shape=(50,), dtype="f4", chunks=(20,))
+    with h5py.File(path, "r+") as file:
+        file["strain/deck"][:40] = 1
+    with pytest.raises(DamagedWindowError, match="/strain/deck has no data stored at row 40"):
+        read_window(path)
