@@ -1,7 +1,8 @@
 """Parquet: a column a channel. A unit stands in the name, or as `unit` in the field's or file's metadata."""
 
+from base64 import b64decode
 from collections.abc import Iterator
-from typing import Any
+from typing import IO, Any
 
 import pyarrow as pa
 
@@ -20,34 +21,58 @@ def is_parquet(head: bytes) -> bool:
 
 
 def read_parquet(source: Source, options: ReadOptions) -> Contents:
-    from pyarrow.parquet import ParquetFile
-
     name = source.name
     with library_faults(name, "Parquet"), source.seekable() as stream:
-        file = ParquetFile(stream, buffer_size=2**16, pre_buffer=False)
+        file = _open(stream)
         schema, rows = file.schema_arrow, file.metadata.num_rows
         first = next(file.iter_batches(TYPED_SAMPLE_ROWS), None)
         if first is None or len(set(schema.names)) < len(schema.names):
             raise InputError(
                 f"{name}: it holds no rows" if first is None else f"{name}: two columns have one name"
             )
-        sample = [as_text(column) for column in first.columns]
+        zoned = _lost_zones(file)
+        sample = [as_text(_column(first, each, zoned)) for each in schema.names]
         headings = tuple(map(_heading, schema))
-        said = _metadata(schema)
+        # Where the file holds an Arrow schema, that lacks what the writer added to the footer alone.
+        said = _metadata(file.metadata) | _metadata(schema)
     rate_hz, start_ns = _stated_clock(said, name)
 
     def read(request: Request, notes: Notes) -> Iterator[Batch]:
         names = [schema.names[index] for index in request.values + request.times]
         with library_faults(name, "Parquet"), source.seekable() as stream:
             done = 0
-            file = ParquetFile(stream, buffer_size=2**16, pre_buffer=False)
+            file = _open(stream)
+            # A page whose type is damaged is passed over in silence, and later samples take its times.
+            if (found := file.scan_contents(names)) != rows:
+                raise ValueError(f"its pages hold {found:,} rows, but its footer says {rows:,}")
             for batch in file.iter_batches(max(1024, BATCH_VALUES // len(names)), columns=names):
-                columns = {index: batch[schema.names[index]] for index in request.values + request.times}
+                columns = {
+                    index: _column(batch, schema.names[index], zoned)
+                    for index in request.values + request.times
+                }
                 yield typed_batch(name, headings, columns.__getitem__, request, done, rows)
                 done += len(batch)
 
     part = Part(headings, sample, read, ".", rate_hz, start_ns, start_is_utc=True, unit=said.get("unit"))
     return Contents("Parquet", [part])
+
+
+def _open(stream: IO[bytes]) -> Any:
+    from pyarrow.parquet import ParquetFile
+
+    return ParquetFile(stream, buffer_size=2**16, pre_buffer=False, page_checksum_verification=True)
+
+
+def _lost_zones(file: Any) -> set[str]:
+    """The INT96 columns that were written with a zone: they hold UTC, but pyarrow gives them none."""
+    legacy = {column.path for column in file.schema if column.physical_type == "INT96"}
+    written = (file.metadata.metadata or {}).get(b"ARROW:schema")
+    fields = pa.ipc.read_schema(pa.py_buffer(b64decode(written))) if legacy and written else ()
+    return {field.name for field in fields if field.name in legacy and getattr(field.type, "tz", None)}
+
+
+def _column(batch: Any, name: str, zoned: set[str]) -> Any:
+    return batch[name].cast(pa.timestamp("ns", "UTC")) if name in zoned else batch[name]
 
 
 def _stated_clock(said: dict[str, str], name: str) -> tuple[float | None, int | None]:
