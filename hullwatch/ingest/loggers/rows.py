@@ -4,6 +4,7 @@ import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -23,6 +24,7 @@ from hullwatch.model.errors import InputError
 
 _WORKERS = 2
 _PIECE_BYTES = 2**17
+_DECIMAL_SAMPLE_BYTES = 2**11
 _NULLS = sorted(
     {spell(word) for word in cell_kinds.MISSING for spell in (str, str.upper, str.title)} | {"NaN", "NaT"}
 )
@@ -140,7 +142,7 @@ class RowReader:
                     include_columns=list(map(str, types)),
                     null_values=_NULLS,
                     strings_can_be_null=True,
-                    decimal_point=self.decimal or ("," if self.separator != "," and b"," in data else "."),
+                    decimal_point=self.decimal or self._likely_decimal(data),
                 ),
             )
         except pa.ArrowException:
@@ -150,6 +152,10 @@ class RowReader:
             return None  # A stray quote may have swallowed lines.
         if all(column.null_count for column in columns.values()) and self._has_blank_rows(data):
             return None
+        leading = columns.get(0)
+        may_hold_words = leading is None or leading.null_count or pa.types.is_string(leading.type)
+        if may_hold_words and self._has_labelled_rows(data):
+            return None
         times = [columns[column] for column in request.times]
         return Batch(
             [columns[column].to_numpy(zero_copy_only=False) for column in request.values],
@@ -157,6 +163,22 @@ class RowReader:
             lambda row: self._place(chunk, row),
             chunk.progress,
         )
+
+    def _likely_decimal(self, data: bytes) -> str:
+        """The separator's usual mark, unless the first lines prove the other: that may group thousands."""
+        usual, other = (",", b".") if self.separator == ";" else (".", b",")
+        if self.separator == "," or other not in data:
+            return usual
+        rows = self._rows(data[: data.find(b"\n", _DECIMAL_SAMPLE_BYTES) + 1 or len(data)], 1)
+        with suppress(InputError):
+            return cell_kinds.find_decimal(rows, self.separator, self.name) or usual
+        return usual
+
+    def _has_labelled_rows(self, data: bytes) -> bool:
+        """Whether a line may be a summary or a comment, whose numbers Arrow would take for samples."""
+        pattern = rb'\n[%s" \t]*+([A-Za-z]+|[#%%]|//)' % re.escape(self.separator).encode()
+        labels = set(re.findall(pattern, b"\n" + data))
+        return any(not label.isalpha() or cell_kinds.is_summary([label.decode()]) for label in labels)
 
     def _has_blank_rows(self, data: bytes) -> bool:
         return bool(re.search(rb'(?m)^[%s" ]+\r*$' % re.escape(self.separator).encode(), data))

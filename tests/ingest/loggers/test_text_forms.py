@@ -295,3 +295,19 @@ def test_the_word_strain_is_no_unit_over_numbers_too_large_for_it(tmp_path, head
 def test_decimal_commas_between_blanks_are_not_taken_for_thousands(tmp_path):
     text = table("", lambda at: f"{elapsed(at):.3f}", "{:.3f}".format, " ").replace(".", ",")
     assert_is_the_record(write(tmp_path, text), ("column_2", "column_3"), **UNIT, **STARTED)
+
+
+@pytest.mark.parametrize(("separator", "grouped"), [("\t", "1,234"), (" ", "1,234"), (";", "1.234")])
+def test_thousands_that_come_late_are_not_taken_for_decimals(tmp_path, separator, grouped):
+    cells = [("A1", "B2"), *[(str(number), "7") for number in range(300, 1000)], (grouped, "7")]
+    path = write(tmp_path, "".join(separator.join(row) + "\n" for row in cells))
+    with pytest.raises(InputError, match=f"line 702: '{grouped}' may have decimals or thousands"):
+        read(path, **UNIT)
+
+
+@pytest.mark.parametrize("label", ["Total", '"Sum:"', "// zero check", "  # zero check"])
+@pytest.mark.parametrize(("heading", "cell"), [("sample", "{}"), ("time", "14.03.2026 12:00:00.{:03}")])
+def test_a_summary_or_comment_as_wide_as_the_rows_is_no_sample(tmp_path, label, heading, cell):
+    text = "".join(f"{cell.format(row)},1.5\n" for row in range(700))
+    _, blocks = read(write(tmp_path, f"{heading},A1 [µε]\n{text}{label},1050.0\n"), **UTC)
+    assert values(blocks).tolist() == [[1.5] * 700]
