@@ -126,6 +126,8 @@ def check_frames(payload: bytes) -> None:
     """InputError for a stream past a limit; ValueError or struct.error for one that is garbled."""
     rest, tally, expected = memoryview(payload), _Tally(), _SCHEMA
     while rest:
+        if len(rest) < 8:
+            raise ValueError("it is cut short")
         mark, size = struct.unpack_from("<4sI", rest)
         if mark != MESSAGE_MARK:
             raise ValueError(f"no message begins at byte {len(payload) - len(rest)}")
@@ -133,6 +135,8 @@ def check_frames(payload: bytes) -> None:
             if len(rest) > 8:
                 raise InputError("more follows the end of the Arrow stream: send one stream a message")
             return
+        if 8 + size > len(rest):
+            raise ValueError("it is cut short")
         message = _Table(rest[8 : 8 + size], 0).table_at(0)
         end = 8 + size + message.number(3, "<Q")
         if end > len(rest):

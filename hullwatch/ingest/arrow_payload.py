@@ -37,16 +37,19 @@ def read_arrow(payload: bytes) -> tuple[dict[str, str], list[tuple[str, NDArray[
         ]
     except InputError:
         raise
-    except (pa.ArrowException, OSError, StopIteration, struct.error, ValueError) as error:
+    except StopIteration:
+        raise InputError("not a valid Arrow IPC stream: it ends before its schema") from None
+    except UnicodeDecodeError as error:
+        raise InputError(f"the column name {error.object[:60]!r} is not UTF-8") from None
+    except (pa.ArrowException, OSError, struct.error, ValueError) as error:
         raise InputError(f"not a valid Arrow IPC stream: {error!s:.200}") from None
 
 
 def _check_types(schema: Any) -> None:
     """Metadata can turn a column of plain numbers into an extension type."""
-    for kind in set(schema.types):
+    for index, kind in enumerate(schema.types):
         if not (pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_null(kind)):
-            name = schema.names[schema.types.index(kind)]
-            raise InputError(f"column {name[:60]!r} holds {kind!s:.60}, not numbers")
+            raise InputError(f"column {schema.names[index][:60]!r} holds {kind!s:.60}, not numbers")
 
 
 def _numbers(column: Any) -> NDArray[Any]:

@@ -80,6 +80,10 @@ def test_an_encoded_block_is_plain_arrow_and_keeps_its_nanoseconds_and_rate():
         (arrow_block(0, 10, {"a": pa.array([1]).dictionary_encode()}), "column 'a' holds neither"),
         (arrow_block(0, "fast", {"a": [1]}), "needs 'rate_hz' as a number"),
         (arrow_block(0, 10, {"a": [1]})[:-12], "cut short"),
+        (arrow_block(0, 10, {"a": [1]})[:-3], "cut short"),
+        (arrow_block(0, 10, {"a": [1]})[:40], "cut short"),
+        (b"\xff\xff\xff\xff\0\0\0\0", "ends before its schema"),
+        (arrow_block(0, 10, {"a [um]": [1]}).replace(b"[um]", b"[\xb5m]"), r"name b'a .* is not UTF-8"),
         (arrow_block(0, 10, {"a": [1]}) * 2, "one stream a message"),
         (arrow_stream(pa.table([[1], [2]], names=["a", "a"])), "two columns have one name"),
     ],
@@ -88,6 +92,27 @@ def test_an_encoded_block_is_plain_arrow_and_keeps_its_nanoseconds_and_rate():
 def test_a_wrong_payload_is_refused_with_its_cause(payload, words):
     with pytest.raises(InputError, match=words):
         decode_strain(payload)
+
+
+def test_a_column_of_an_extension_type_that_python_defines_is_refused():
+    class Counts(pa.ExtensionType):
+        def __init__(self):
+            super().__init__(pa.int64(), "example.counts")
+
+        def __arrow_ext_serialize__(self):
+            return b""
+
+        @classmethod
+        def __arrow_ext_deserialize__(cls, storage_type, serialized):
+            return cls()
+
+    payload = arrow_stream(pa.table({"a": Counts().wrap_array(pa.array([1]))}))
+    pa.register_extension_type(Counts())
+    try:
+        with pytest.raises(InputError, match="column 'a' holds extension"):
+            decode_strain(payload)
+    finally:
+        pa.unregister_extension_type("example.counts")
 
 
 def test_a_source_may_have_levels_but_must_be_there_and_be_short():
