@@ -8,6 +8,7 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,28 +20,59 @@ from hullwatch.model.times import SECOND_NS
 from hullwatch.model.trace import CONFLICT, JITTER_NS, JITTER_S, SEGMENT, Run, Trace, runs_of
 
 _POOL_SAMPLES = 2**17
+_JOINED_VALUES = 2**19
 
 
 def merge_strain(stored: Mapping[str, Trace], blocks: Iterable[StrainBlock]) -> dict[str, Trace]:
     """The stored traces with the blocks added, in the order given."""
     timelines: dict[str, _Timeline] = {}
-    for block in blocks:
-        if block.samples:
-            for channel in block.channels:
-                if channel not in timelines:
-                    timelines[channel] = _Timeline(stored.get(channel))
-            _add(block, [timelines[channel] for channel in block.channels])
+    for train in _trains(blocks):
+        for channel in train[0].channels:
+            if channel not in timelines:
+                timelines[channel] = _Timeline(stored.get(channel))
+        _add_train(train, [timelines[channel] for channel in train[0].channels])
     # Popped one by one, so that a channel's parts can be freed once they are joined.
     return dict(stored) | {channel: timelines.pop(channel).trace() for channel in list(timelines)}
 
 
-def _add(block: StrainBlock, timelines: Sequence["_Timeline"]) -> None:
+def _trains(blocks: Iterable[StrainBlock]) -> Iterator[list[StrainBlock]]:
+    """Those with samples, in groups that follow each other to the nanosecond."""
+    train: list[StrainBlock] = []
+    samples = 0
+    for block in (each for each in blocks if each.samples):
+        if train and not (
+            (block.channels, block.rate_hz) == (train[0].channels, train[0].rate_hz)
+            and block.start_ns == train[0].start_ns + offset_ns(samples, block.rate_hz)
+            and (samples + block.samples) * len(block.channels) <= _JOINED_VALUES
+        ):
+            yield train
+            train, samples = [], 0
+        train.append(block)
+        samples += block.samples
+    if train:
+        yield train
+
+
+def _add_train(train: Sequence[StrainBlock], timelines: Sequence["_Timeline"]) -> None:
+    """Overlaps are judged block by block, as they were sent. What meets nothing can go in as one."""
+    first_ns = _reach_ns(train[0])[0]
+    if len(train) > 1 and all(timeline.last_ns <= first_ns for timeline in timelines):
+        train = [replace(train[0], values=np.hstack([block.values for block in train]))]
+    for block in train:
+        _add(block, timelines)
+
+
+def _reach_ns(block: StrainBlock) -> tuple[int, int]:
     margin_ns = round(SECOND_NS / block.rate_hz / 2)
-    first_ns, last_ns = block.start_ns - margin_ns, block.last_ns
+    return block.start_ns - margin_ns, block.last_ns + margin_ns
+
+
+def _add(block: StrainBlock, timelines: Sequence["_Timeline"]) -> None:
+    (first_ns, end_ns), last_ns = _reach_ns(block), block.last_ns
     met: dict[tuple[int, float, int], dict[int, int]] = defaultdict(dict)
     for row, timeline in enumerate(timelines):
         if timeline.last_ns > first_ns:
-            for index in timeline.near(first_ns, last_ns + margin_ns):
+            for index in timeline.near(first_ns, end_ns):
                 run = timeline.runs[index]
                 met[run.start_ns, run.rate_hz, len(run.values)][row] = index
     fresh = np.ones(block.values.shape, bool)
