@@ -9,7 +9,6 @@ from types import NoneType, UnionType
 from typing import IO, Annotated, Any, Literal, Union, get_args, get_origin
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 from pydantic import BaseModel
 
 from hullwatch.insight.answers import Notice
@@ -74,21 +73,29 @@ def _plain(kind: Any) -> Any:
 
 
 def write_table(
-    sink: IO[bytes], table_format: TableFormat, model: type[BaseModel], pages: Iterable[Sequence[BaseModel]]
+    sink: IO[bytes],
+    table_format: TableFormat,
+    model: type[BaseModel],
+    pages: Iterable[Sequence[BaseModel]],
+    *,
+    as_file: bool = False,
 ) -> None:
-    """Rows come in pages, so that a table may be larger than the memory."""
+    """Rows come in pages, so that a table may be larger than the memory. Arrow is a stream, or `as_file`."""
     columns = _columns(model)
     if table_format == "csv":
         for text in _csv_pages(columns, pages):
             sink.write(text.encode())
         return
 
+    # Only now: with its file systems it would take memory from a monitor that is never asked for a table.
+    import pyarrow.parquet as pq
+
     schema = pa.schema([(column.name, column.kind) for column in columns])
-    parquet = table_format == "parquet"
+    parquet, arrow_writer = table_format == "parquet", pa.ipc.new_file if as_file else pa.ipc.new_stream
     with (
         pq.ParquetWriter(sink, schema, compression="zstd")
         if parquet
-        else pa.ipc.new_stream(sink, schema) as writer
+        else arrow_writer(sink, schema) as writer
     ):
         for page in pages:
             writer.write_batch(pa.record_batch([_array(column, page) for column in columns], schema=schema))

@@ -3,6 +3,7 @@ import json
 
 import pyarrow.parquet as pq
 import pytest
+from pyarrow import feather
 from typer.testing import CliRunner
 
 from hullwatch.cli.app import app
@@ -78,6 +79,8 @@ def test_export_writes_every_result_even_of_a_location_that_is_gone(data, tmp_pa
     assert sum(table["damage_uniaxial"][:2]) == pytest.approx(ships.windowed_damage(STRAIN))
     (row,) = csv.DictReader((tmp_path / "one.csv").read_text().splitlines())
     assert (row["start"], float(row["damage_uniaxial"])) == (iso(1800), table["damage_uniaxial"][1])
+    run("export", "--data", data, "--out", tmp_path / "all.arrow")
+    assert feather.read_table(tmp_path / "all.arrow").to_pydict() == table
 
 
 @pytest.mark.parametrize(
