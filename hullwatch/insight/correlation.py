@@ -123,7 +123,7 @@ def correlation(
         method=method,
         rank_correlation=RankCorrelations.model_validate(rank_correlations(rates, seas)),
         hs_exponent=hs_exponent(rates, seas["hs"], sectors.index),
-        worst_by_hs=_worst_by_hs(found),
+        worst_by_hs=_worst_by_hs(found, site.methods.index(method)),
         notices=list(record_notices(site, totals)),
     )
 
@@ -134,7 +134,7 @@ def _bins(grid: Grid, methods: Sequence[str]) -> tuple[list[Bin], Share]:
     def share(cell: int) -> Share:
         own = dict(zip(methods, grid.damage[:, cell].tolist(), strict=True))
         return Share(
-            windows=grid.windows[cell],
+            windows=round(grid.windows[cell]),
             hours=grid.hours[cell],
             damage=damage_of(own),
             damage_per_hour=damage_of(own, grid.hours[cell]),
@@ -150,9 +150,11 @@ def _bins(grid: Grid, methods: Sequence[str]) -> tuple[list[Bin], Share]:
     return bins, share(-1)
 
 
-def _worst_by_hs(found: SortedWindows) -> list[WorstForHeight]:
+def _worst_by_hs(found: SortedWindows, method_row: int) -> list[WorstForHeight]:
     heights = found.by_direction.axes[0]
-    directions, spreadings = map(_worst_in_rows, (found.by_direction, found.by_spreading))
+    directions, spreadings = (
+        _worst_in_rows(grid, method_row) for grid in (found.by_direction, found.by_spreading)
+    )
     return [
         WorstForHeight(
             hs=heights.bounds(row), relative_direction=directions.get(row), spreading=spreadings.get(row)
@@ -161,9 +163,9 @@ def _worst_by_hs(found: SortedWindows) -> list[WorstForHeight]:
     ]
 
 
-def _worst_in_rows(grid: Grid) -> dict[int, Worst]:
+def _worst_in_rows(grid: Grid, method_row: int) -> dict[int, Worst]:
     rows, columns = grid.axes
-    cell_hours, sums = (each[:-1].reshape(rows.size, -1) for each in (grid.hours, grid.damage[0]))
+    cell_hours, sums = (each[:-1].reshape(rows.size, -1) for each in (grid.hours, grid.damage[method_row]))
     rates = sums / np.where(cell_hours > 0, cell_hours, 1)
     worst = {}
     for row in np.flatnonzero(rates.any(axis=1)).tolist():

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from hullwatch.model import limits
 from hullwatch.model.errors import InputError
+from hullwatch.processing.binning import NO_BIN, bin_indices
 
 Variable = Literal["hs", "tp", "relative_direction", "spreading", "speed"]
 Floats = NDArray[np.float64]
-NO_BIN = -1
 
 
 class _Scale(NamedTuple):
@@ -59,14 +59,7 @@ def binned(variable: Variable, values: Floats, edges: Sequence[float] | None = N
         bounds = (np.arange(len(SECTORS) + 1) - 0.5) * step
     else:
         bounds = np.arange(limits.BIN_EDGES, dtype=np.float64) * step
-    if circular:
-        values = values - 360 * np.floor((values - bounds[0]) / 360)
-    if edges is None:
-        positions = np.floor((values - bounds[0]) / step)
-    else:
-        positions = np.searchsorted(bounds, values, "right") - 1.0
-    inside = (positions >= 0) & (positions < len(bounds) - 1)
-    return Binned(variable, bounds, np.where(inside, positions, NO_BIN).astype(np.intp))
+    return Binned(variable, bounds, bin_indices(values, bounds, circular=circular))
 
 
 def _checked(variable: Variable, edges: Sequence[float]) -> Floats:

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hullwatch.insight.sea_bins import SCALES, Binned, Floats, Variable, binned, cell_index, seas_at
+from hullwatch.insight.sea_bins import SCALES, Binned, Floats, Variable, binned, seas_at
 from hullwatch.insight.subjects import Site
 from hullwatch.model.times import DAY_NS, Period
+from hullwatch.processing.binning import add_to_cells
 from hullwatch.storage import rollups
 
 _PART_NS = 365 * DAY_NS
@@ -25,19 +26,19 @@ class Grid:
 
     def __init__(self, axes: Sequence[Binned], methods: int) -> None:
         self.axes = axes
-        size = cell_index(axes)[1] + 1
-        self.windows, self.hours, self.damage = np.zeros(size, int), np.zeros(size), np.zeros((methods, size))
+        self._sums = np.zeros((math.prod(axis.size for axis in axes) + 1, 2 + methods))
+        self.windows, self.hours, self.damage = self._sums[:, 0], self._sums[:, 1], self._sums[:, 2:].T
 
-    def add(self, axes: Mapping[Variable, Binned], hours: Floats, damage: Sequence[Floats]) -> None:
-        cells, rest = cell_index([axes[axis.variable] for axis in self.axes])
-        self.windows += np.bincount(cells, None, rest + 1)
-        for sums, weights in zip([self.hours, *self.damage], [hours, *damage], strict=True):
-            sums += np.bincount(cells, weights, rest + 1)
+    def add(self, axes: Mapping[Variable, Binned], hours_and_damage: Floats) -> None:
+        rows, columns = axes[self.axes[0].variable], axes[self.axes[-1].variable]
+        # On one axis the row would be counted twice, so it is given no width.
+        width = columns.size if len(self.axes) > 1 else 0
+        add_to_cells(self._sums, rows.index, columns.index, width, hours_and_damage)
 
 
 @dataclass(frozen=True, slots=True)
 class SortedWindows:
-    """The two grids over Hs, and the sample's rates, are by one method."""
+    """The sample's rates are by one method."""
 
     asked: Grid
     by_direction: Grid
@@ -57,21 +58,22 @@ def sorted_windows(
     """`windows` is about how many there are."""
     needed: set[Variable] = {*by, *edges, "hs", "relative_direction", "spreading"}
     empty = {name: binned(name, np.empty(0), edges.get(name)) for name in needed}
-    asked = Grid([empty[name] for name in by], len(site.methods))
-    by_direction, by_spreading = (
-        Grid([empty["hs"], empty[name]], 1) for name in ("relative_direction", "spreading")
+    grid_axes: list[Sequence[Variable]] = [by, ("hs", "relative_direction"), ("hs", "spreading")]
+    asked, by_direction, by_spreading = (
+        Grid([empty[name] for name in names], len(site.methods)) for names in grid_axes
     )
+    fitted = 1 + site.methods.index(method)
     step = -(-windows // _MOST_SAMPLED) or 1
     while math.gcd(step, 48) > 1:  # So that every time of day has its turn.
         step += 1
     samples = [np.empty((2 + len(SCALES), 0))]
     for series, seas in _parts(site, period):
-        hours, damage = series["measured_s"] / 3600, {name: np.fmax(series[name], 0) for name in site.methods}
+        weights = np.array([series[name] for name in ("measured_s", *site.methods)])
+        np.fmax(weights, 0, out=weights)[0] /= 3600
         axes = {name: binned(name, seas[name], edges.get(name)) for name in needed}
-        asked.add(axes, hours, list(damage.values()))
-        for grid in (by_direction, by_spreading):
-            grid.add(axes, hours, [damage[method]])
-        samples.append(np.array([row[::step] for row in (hours, damage[method], *seas.values())]))
+        for grid in (asked, by_direction, by_spreading):
+            grid.add(axes, weights)
+        samples.append(np.array([row[::step] for row in (weights[0], weights[fitted], *seas.values())]))
     sample = np.hstack(samples)
     usual = np.median(sample[0]) if sample.size else 0
     hours, sums, *variables = sample.compress(sample[0] >= _LEAST_SHARE_OF_USUAL_WINDOW * usual, axis=1)
