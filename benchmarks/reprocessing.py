@@ -23,7 +23,7 @@ from hullwatch.service.settling import settle_window
 from hullwatch.service.upkeep.reprocessing import Workers, reprocess_vessel
 from hullwatch.storage.store import Store
 
-WINDOWS = 8
+WINDOWS, ROUNDS = 8, 7
 MOST_TIMES_READING, LEAST_GAIN = 3.0, 1.7
 
 
@@ -54,9 +54,11 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder, Store(Path(folder)) as store:
         vessel = fill(store, WINDOWS)
         ours, reading = best_times(
-            partial(reprocess, store, vessel, 1), partial(only_read, store.folder), rounds=2
+            partial(reprocess, store, vessel, 1), partial(only_read, store.folder), rounds=3
         )
-        one, two = np.min([[reprocess(store, vessel, threads) for threads in (1, 2)] for _ in range(2)], 0)
+        one, two = np.min(
+            [[reprocess(store, vessel, threads) for threads in (1, 2)] for _ in range(ROUNDS)], 0
+        )
     met = [ours / reading <= MOST_TIMES_READING, one / two >= LEAST_GAIN]
     verdicts = ["met" if each else "MISSED" for each in met]
     print(f"\nReprocessing, a window of {ROSETTES} rosettes at {RATE_HZ} Hz")

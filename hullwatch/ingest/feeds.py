@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from hullwatch.ingest.json_payload import load_json, looks_like_json
-from hullwatch.ingest.loggers import parse_iso19848
 from hullwatch.ingest.navigation.log import NmeaClock, read_nmea
 from hullwatch.ingest.report_json import read_json_reports
 from hullwatch.ingest.report_values import Harvest
@@ -100,6 +99,9 @@ def strain_in(payload: bytes) -> list[StrainBlock]:
     if looks_like_json(payload) and _ISO_KEY.search(payload):
         document = load_json(payload)
         if isinstance(document, dict) and "channels" not in document:
+            # The file readers take memory that a monitor seldom needs.
+            from hullwatch.ingest.loggers import parse_iso19848
+
             return parse_iso19848(document)
     return decode_strain(payload)
 

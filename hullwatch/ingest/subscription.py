@@ -15,7 +15,7 @@ from paho.mqtt.client import MQTTMessage
 
 from hullwatch.ingest.broker_address import BrokerAddress
 
-_INBOX_BYTES = 32 * 2**20
+_INBOX_BYTES = 16 * 2**20
 _BATCH_BYTES = 4 * 2**20
 _MESSAGE_OVERHEAD_BYTES = 1024
 _KEEPALIVE_S = 30

@@ -5,6 +5,7 @@ A number always replaces a missing value.
 """
 
 import math
+import mmap
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -20,6 +21,7 @@ from hullwatch.model.times import SECOND_NS
 from hullwatch.model.trace import CONFLICT, JITTER_NS, JITTER_S, SEGMENT, Run, Trace, runs_of
 
 _POOL_SAMPLES = 2**17
+_MAPPED_SAMPLES = 2**15
 _JOINED_VALUES = 2**19
 
 
@@ -150,7 +152,7 @@ class _Timeline:
 
     def _room(self, samples: int) -> tuple[int, int]:
         if self._pooled + samples > len(self._pool):
-            self._pool = np.empty(max(samples, min(4 * len(self._pool), _POOL_SAMPLES)), np.float32)
+            self._pool = _new_pool(max(samples, min(4 * len(self._pool), _POOL_SAMPLES)))
             self._pooled, self._growing = 0, None
         self._pooled += samples
         return self._pooled - samples, self._pooled
@@ -180,6 +182,13 @@ class _Timeline:
             np.array(segments, SEGMENT),
             np.unique(np.concatenate([np.empty(0, CONFLICT), *self._conflicts])),
         )
+
+
+def _new_pool(samples: int) -> NDArray[np.float32]:
+    """A large one goes back to the system when freed. In the heap it would stay beside the joined trace."""
+    if samples < _MAPPED_SAMPLES:
+        return np.empty(samples, np.float32)
+    return np.frombuffer(mmap.mmap(-1, 4 * samples, access=mmap.ACCESS_COPY), np.float32)
 
 
 def _continues(segment: tuple[int, int, float], count: int, run: Run) -> bool:

@@ -116,3 +116,11 @@ def test_the_same_time_at_another_rate_is_a_conflict_not_more_samples():
 
 def test_an_empty_block_makes_no_channel():
     assert merge_strain({}, [block([])]) == {}
+
+
+def test_a_long_stream_of_blocks_with_a_repeat_and_a_gap_keeps_every_sample_at_its_time():
+    values = np.random.default_rng(1).normal(size=(3, 400_000)).astype(np.float32)
+    firsts = [*range(0, 250_000, 500), *range(249_000, 300_000, 500), *range(300_500, 400_000, 500)]
+    strain = merge_strain({}, (part(first, first + 500, 0, values, 250) for first in firsts))
+    assert_holds(strain, np.delete(values, np.s_[300_000:300_500], axis=1))
+    assert strain["c"].segments.tolist() == [(0, START_NS, 250), (300_000, at(1202), 250)]

@@ -199,9 +199,10 @@ class EmbeddedBroker:
 
 
 def _environment() -> dict[str, str]:
-    # Go lets its heap grow by 100% between collections. A hard GOMEMLIMIT would thrash under a backlog.
+    # Behind a queue the broker keeps its last ten seconds of messages in memory. Near this soft limit it
+    # collects garbage all the time, which slows the sender until they fit.
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("HULLWATCH_")}
-    return {"GOGC": "40"} | inherited
+    return {"GOGC": "40", "GOMEMLIMIT": "64MiB"} | inherited
 
 
 def _signal(process: asyncio.subprocess.Process, number: signal.Signals) -> None:

@@ -96,9 +96,9 @@ class Watch(threading.Thread):
         """A fault at one location must not silence the alarms of the others."""
         news = state.recent.take(time.monotonic()) if state.recent else {}
         for locations, recent in news.items():
-            merged = merge_strain({}, recent.blocks)
             own = {name for site in sites if site.id in locations for name in site.settings.channels}
             state.strain = {name: trace for name, trace in state.strain.items() if name not in own}
+            merged = merge_strain({}, recent.blocks)
             state.strain |= {name: merged[name] for name in own & merged.keys()}
         for locations, recent in news.items():
             for site in (site for site in sites if site.id in locations):

@@ -17,6 +17,7 @@ from hullwatch.model.results import Outcome
 from hullwatch.model.times import WINDOW_NS
 from hullwatch.model.vessel import Vessel
 from hullwatch.service.listening import HttpOptions, HttpServer
+from hullwatch.service.memory import map_large_blocks
 from hullwatch.service.monitor.broker import BrokerOptions, EmbeddedBroker
 from hullwatch.service.monitor.intake import Intake
 from hullwatch.service.monitor.link import Link
@@ -63,6 +64,7 @@ class Monitor:
 
     async def run(self, stopping: asyncio.Event, *duties: Coroutine[Any, Any, None]) -> None:
         """Until `stopping` is set or a duty ends. Open windows stay in the journal for the next start."""
+        map_large_blocks()
         self._intake.resume()
         self._announce_latest()
         workers = (self._sealer, self._watch)

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from hullwatch.model import limits
 from hullwatch.model.errors import InputError
@@ -44,6 +43,8 @@ def size_of(rows: Sequence[Row]) -> int:
 
 
 def write_rows(rows: Sequence[Row]) -> bytes:
+    import pyarrow.parquet as pq
+
     sink = pa.BufferOutputStream()
     with pq.ParquetWriter(
         sink,
@@ -76,6 +77,8 @@ def checksum_of(data: bytes) -> str:
 
 
 def read_rows(data: bytes) -> list[Row]:
+    import pyarrow.parquet as pq
+
     checksum_of(data)
     try:
         file = pq.ParquetFile(
