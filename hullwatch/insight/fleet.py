@@ -24,8 +24,7 @@ class FleetLife(Answer):
 
 def fleet_life(store: Store, limit: int, each_vessel: int | None = None) -> FleetLife:
     """The `limit` most urgent locations, with at most `each_vessel` from one ship."""
-    with _working:
-        by_vessel = [_lives(store, vessel) for vessel in store.ledger.vessels()]
+    by_vessel = [present_lives(store, vessel) for vessel in store.ledger.vessels()]
     listed = sorted((life for lives in by_vessel for life in lives[:each_vessel]), key=urgency)
     return FleetLife(
         items=listed[:limit],
@@ -34,9 +33,11 @@ def fleet_life(store: Store, limit: int, each_vessel: int | None = None) -> Flee
     )
 
 
-def _lives(store: Store, vessel: Vessel) -> list[LocationLife]:
-    known = _known.setdefault(store, {})
-    mark = store.state_of(vessel.id), vessel
-    if vessel.id not in known or known[vessel.id][0] != mark:
-        known[vessel.id] = mark, vessel_life(store, vessel).items
-    return known[vessel.id][1]
+def present_lives(store: Store, vessel: Vessel) -> list[LocationLife]:
+    """Worked out only if the vessel's record has changed since they were last asked for."""
+    with _working:
+        known = _known.setdefault(store, {})
+        mark = store.state_of(vessel.id), vessel
+        if vessel.id not in known or known[vessel.id][0] != mark:
+            known[vessel.id] = mark, vessel_life(store, vessel).items
+        return known[vessel.id][1]

@@ -4,11 +4,13 @@ import asyncio
 import logging
 import signal
 import sys
+import time
 from collections.abc import Callable, Coroutine
 from contextlib import suppress
 from typing import Any
 
 from hullwatch.api.app import create_app
+from hullwatch.insight.fleet import present_lives
 from hullwatch.model.errors import HullwatchError
 from hullwatch.service.applying import apply_events
 from hullwatch.service.listening import HttpOptions, HttpServer
@@ -17,6 +19,8 @@ from hullwatch.storage.store import Store
 _log = logging.getLogger(__name__)
 _EVENTS_POLL_S = 1.0
 _EVENTS_RETRY_S = 60.0
+_RANKING_POLL_S = 5.0
+_RANKING_CORE_SHARE = 0.25
 
 
 async def serve(http: HttpServer, stopping: asyncio.Event, *duties: Coroutine[Any, Any, None]) -> None:
@@ -54,7 +58,22 @@ def serve_store(store: Store, options: HttpOptions) -> None:
     """The API alone. It applies the events that are recorded through it, unless a monitor does."""
     http = HttpServer(create_app(store, options.access), options)
     _log.info("serving %s at %s", store.folder, http.url)
-    until_signalled(lambda stopping: serve(http, stopping, _keep_applying_events(store)))
+    until_signalled(
+        lambda stopping: serve(http, stopping, _keep_applying_events(store), _keep_fleet_ranked(store))
+    )
+
+
+async def _keep_fleet_ranked(store: Store) -> None:
+    """Else a request for the ranking would wait for every ship that has sent since the last one."""
+    while True:
+        await asyncio.sleep(_RANKING_POLL_S)
+        # Whatever fails here fails again for a request, which reports it.
+        with suppress(Exception):
+            for vessel in await asyncio.to_thread(store.ledger.vessels):
+                began = time.monotonic()
+                if await asyncio.to_thread(store.ledger.is_mirrored, vessel.id):
+                    await asyncio.to_thread(present_lives, store, vessel)
+                await asyncio.sleep((time.monotonic() - began) * (1 / _RANKING_CORE_SHARE - 1))
 
 
 async def _keep_applying_events(store: Store) -> None:

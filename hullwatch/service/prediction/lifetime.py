@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 from hullwatch.ingest.sea_tables import Scatter
 from hullwatch.insight.answers import Answer, Damage, Notice, Ratio, damage_of, quotient, ratio_of
 from hullwatch.insight.life_used import YEAR_HOURS
-from hullwatch.insight.sea_bins import NO_BIN, Binned, Variable, binned, cell_index, seas_at
+from hullwatch.insight.sea_bins import Binned, Variable, binned, cell_index, seas_at
 from hullwatch.insight.subjects import Site
 from hullwatch.model.errors import InputError
 from hullwatch.model.life_settings import Life
 from hullwatch.model.results import WELD_METHODS
 from hullwatch.model.times import ALL_TIME
 from hullwatch.processing import gough_pollard
+from hullwatch.processing.binning import NO_BIN
 from hullwatch.processing.response import WaveTrain, peak_period
 from hullwatch.service.prediction.seas import (
     EIGHT_DIRECTIONS,

@@ -38,7 +38,7 @@ class Verdict(Answer):
     """Worth knowing, but no fault of the store."""
 
 
-_NOTES = ("outdated", "kept_file", "restored", "lost", "rebuilt")
+_NOTES = ("outdated", "kept_file", "restored", "lost", "rebuilt", "mirrored")
 
 
 def verdict(windows: int, findings: list[Finding]) -> Verdict:
@@ -78,6 +78,9 @@ def _verify(store: Store, progress: Callable[[float], None]) -> Verdict:
     findings += _check_ledger(store)
     for vessel in own:
         findings += _check_inputs(store, vessel)
+    if mirrored := len(vessels) - len(own):
+        detail = f"vessels that come by sync: {mirrored:,}; only the ship can check their window files"
+        findings.append(Finding(kind="mirrored", detail=detail))
     return verdict(len(windows), findings)
 
 

@@ -45,11 +45,14 @@ def test_shore_gives_the_ships_answers_on_every_route(synced):
 def test_both_stores_verify_and_their_backups_open_with_the_same_record(synced):
     vessel, *stores = synced
     # Shore has no raw strain whose windows could be checked.
-    for store, windows in zip(stores, (6 if vessel == "ship" else 1, 0), strict=True):
+    for store, windows, notes in zip(
+        stores, (6 if vessel == "ship" else 1, 0), ([], ["mirrored"]), strict=True
+    ):
         out = store.folder.with_suffix(".backup")
         assert command("backup", "--data", store.folder, "--out", out)["problems"] == []
         for folder in (store.folder, out):
             verdict = command("verify", "--data", folder)
-            assert verdict == {"ok": True, "windows": windows, "problems": [], "notes": []}
+            assert [note["kind"] for note in verdict.pop("notes")] == notes
+            assert verdict == {"ok": True, "windows": windows, "problems": []}
         with Store(out) as backup:
             assert record_of(backup, vessel) == record_of(stores[0], vessel)
