@@ -1,4 +1,4 @@
-"""Reprocessing a simulated ship of 19 rosettes at 200 Hz, beside only reading its window files."""
+"""Reprocessing a day of the simulated ship, beside only reading its window files. It needs 2 GB of disk."""
 
 import os
 
@@ -20,10 +20,11 @@ from hullwatch.model.times import WINDOW_NS
 from hullwatch.model.vessel import Vessel
 from hullwatch.model.vessel_text import parse_vessel
 from hullwatch.service.settling import settle_window
-from hullwatch.service.upkeep.reprocessing import Workers, reprocess_vessel
+from hullwatch.service.upkeep.reprocessing import reprocess_vessel
+from hullwatch.service.upkeep.reprocessing_local import local_workers
 from hullwatch.storage.store import Store
 
-WINDOWS, ROUNDS = 8, 7
+WINDOWS, ROUNDS = 48, 3
 MOST_TIMES_READING, LEAST_GAIN = 3.0, 1.7
 
 
@@ -43,9 +44,10 @@ def only_read(folder: Path) -> None:
                 dataset[()]
 
 
-def reprocess(store: Store, vessel: Vessel, threads: int) -> float:
+def reprocess(store: Store, vessel: Vessel, cores: int) -> float:
     start = time.perf_counter()
-    summary = reprocess_vessel(store, vessel, everything=True, workers=Workers(at_once=threads))
+    with local_workers(cores) as workers:
+        summary = reprocess_vessel(store, vessel, everything=True, workers=workers)
     assert summary.assessed == summary.windows > 0
     return time.perf_counter() - start
 
@@ -54,11 +56,9 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder, Store(Path(folder)) as store:
         vessel = fill(store, WINDOWS)
         ours, reading = best_times(
-            partial(reprocess, store, vessel, 1), partial(only_read, store.folder), rounds=3
+            partial(reprocess, store, vessel, 1), partial(only_read, store.folder), rounds=1
         )
-        one, two = np.min(
-            [[reprocess(store, vessel, threads) for threads in (1, 2)] for _ in range(ROUNDS)], 0
-        )
+        one, two = np.min([[reprocess(store, vessel, cores) for cores in (1, 2)] for _ in range(ROUNDS)], 0)
     met = [ours / reading <= MOST_TIMES_READING, one / two >= LEAST_GAIN]
     verdicts = ["met" if each else "MISSED" for each in met]
     print(f"\nReprocessing, a window of {ROSETTES} rosettes at {RATE_HZ} Hz")

@@ -1,4 +1,3 @@
-from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -25,15 +24,15 @@ def reprocess(
     It can run beside the monitor, and goes on where it was stopped. It exits with 1 if an assessment failed.
     """
     from hullwatch.ingest.vessel_file import load_vessel
-    from hullwatch.service.upkeep.reprocessing import Workers, reprocess_vessel
+    from hullwatch.service.upkeep.reprocessing import reprocess_vessel
     from hullwatch.service.upkeep.reprocessing_cluster import cluster_workers
+    from hullwatch.service.upkeep.reprocessing_local import local_workers
 
     vessel, period = load_vessel(vessel_file), when.period()
-    here = Workers(at_once=jobs) if jobs else Workers()
     log_to_stderr()
     with (
         open_store(data) as store,
-        cluster_workers(scheduler, jobs) if scheduler else nullcontext(here) as workers,
+        cluster_workers(scheduler, jobs) if scheduler else local_workers(jobs) as workers,
         progress_bar("Reprocessing") as progress,
     ):
         summary = reprocess_vessel(store, vessel, period, everything, workers, progress)
