@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -6,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 from tests.support.needs import need
 
+gc.set_threshold(10_000)  # As the command does.
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
@@ -18,3 +20,8 @@ def shared_data():
     folder = Path(os.environ.get("HULLWATCH_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
     need(folder.is_dir(), "the public data files are not here (set HULLWATCH_TEST_DATA)")
     return folder
+
+
+def pytest_collection_modifyitems(items):
+    """The longest tests go first, so that no core stands idle at the end."""
+    items.sort(key=lambda item: item.path.name != "test_installation.py")

@@ -1,5 +1,6 @@
 """The list of commands, and how an error reaches the user."""
 
+import gc
 import os
 import sys
 import threading
@@ -46,6 +47,8 @@ def _hullwatch(
 def main() -> None:
     # Our sums are small, and BLAS's idle threads would take a core from the rest.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # With our libraries loaded, a full collection stops every thread for a tenth of a second.
+    gc.set_threshold(10_000)
     code: int | str | None = 1
     try:
         app(prog_name="hullwatch")
@@ -64,4 +67,5 @@ def main() -> None:
     if any(thread.name in ("sealer", "watch") for thread in threading.enumerate()):
         sys.stdout.flush()
         os._exit(code if isinstance(code, int) else 0)
+    gc.freeze()  # Spares the collections that Python makes as it exits.
     sys.exit(code)
