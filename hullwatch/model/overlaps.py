@@ -63,9 +63,10 @@ def _seamless(earlier: _Values, later: _Values) -> bool:
 
 
 def _lagged_repeat(old: StrainBlock, new: StrainBlock, nearest: int) -> _Pairs | None:
-    """The same samples sent again under a stamp that jittered by more than half a period."""
+    """The same samples sent again under a stamp that jittered by half a period or more."""
     most = min(_MOST_LAGS, int(JITTER_S * old.rate_hz) + 1)
-    for shift in (nearest + sign * lag for lag in range(1, most + 1) for sign in (1, -1)):
+    # The nearest too: at exactly half a period, rounding sends the samples each way in turn.
+    for shift in (nearest, *(nearest + sign * lag for lag in range(1, most + 1) for sign in (1, -1))):
         first, stop = max(0, -shift), min(new.samples, old.samples - shift)
         if stop - first < _LAG_PROOF_SAMPLES:
             continue

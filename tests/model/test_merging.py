@@ -124,3 +124,10 @@ def test_a_long_stream_of_blocks_with_a_repeat_and_a_gap_keeps_every_sample_at_i
     strain = merge_strain({}, (part(first, first + 500, 0, values, 250) for first in firsts))
     assert_holds(strain, np.delete(values, np.s_[300_000:300_500], axis=1))
     assert strain["c"].segments.tolist() == [(0, START_NS, 250), (300_000, at(1202), 250)]
+
+
+@pytest.mark.parametrize("late_s", [-0.001, 0.001])
+@pytest.mark.parametrize("first", range(0, 250, 25))
+def test_a_block_sent_again_exactly_half_a_period_off_counts_once(first, late_s):
+    blocks = [part(each, each + 25, rate_hz=500) for each in range(0, 250, 25)]
+    assert_holds(merge_strain({}, [*blocks, part(first, first + 25, late_s, rate_hz=500)]), SIGNAL[:, :250])
