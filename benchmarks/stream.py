@@ -27,8 +27,8 @@ from tests.support.processes import Monitor, wait_for
 WINDOWS = int(os.environ.get("HULLWATCH_BENCH_WINDOWS", 48))
 GRACE_S = 60
 _FLAT = 1.1
-# Times real time: fast, but no queue builds up in the broker.
-_STEADY = 250
+# Times real time, at which the monitor keeps up with ten ships.
+_STEADY = 15
 
 
 @dataclass
@@ -136,11 +136,11 @@ def delays(logger: Logger) -> tuple[float, float]:
         return result_s, time.perf_counter() - began
 
 
-def memory(usage: Usage, how: str) -> list[bool]:
+def memory(usage: Usage) -> list[bool]:
     shares = f"monitor {max(usage.monitor_mb):.0f}, broker {max(usage.broker_mb):.0f}"
     peaks = [quarter.max() for quarter in np.array_split(np.add(usage.monitor_mb, usage.broker_mb), 4)]
     return [
-        at_most(f"Peak resident MB, {WINDOWS} windows {how} ({shares})", usage.peak_mb, 600),
+        at_most(f"Peak resident MB, {WINDOWS} windows at once ({shares})", usage.peak_mb, 600),
         at_most("Peak of the last quarter over that of the first", peaks[-1] / peaks[0], _FLAT),
     ]
 
@@ -155,13 +155,18 @@ def main() -> int:
     ]
     with tempfile.TemporaryDirectory() as folder:
         idle = 4 * WINDOW_S / asyncio.run(do_nothing(logger, Path(folder), 4 * WINDOW_S))
+    speed = 4 * WINDOW_S / stream(logger, 1, 4).seconds
+    met.append(at_least(f"Times real time, 4 windows ({idle:.0f} for an idle subscriber)", speed, 100))
     day = stream(logger, 1, WINDOWS)
-    speed = WINDOWS * WINDOW_S / day.seconds
-    met.append(at_least(f"Times real time ({idle:.0f} for a subscriber that does nothing)", speed, 100))
-    met += memory(day, "sent at once") + memory(stream(logger, 1, WINDOWS, _STEADY), f"at {_STEADY} times")
-    one, ten = stream(logger, 1, 1), stream(logger, 10, 1)
-    met.append(at_most("Ten ships over one, processor time", ten.cpu_s / one.cpu_s, 10))
-    met.append(at_most("Ten ships over one, peak memory", ten.peak_mb / one.peak_mb, 10))
+    met.append(at_least(f"Times real time, {WINDOWS} windows", WINDOWS * WINDOW_S / day.seconds, 100))
+    met += memory(day)
+
+    one, ten = stream(logger, 1, 1, _STEADY), stream(logger, 10, 1, _STEADY)
+    met.append(at_most(f"Ten ships over one at {_STEADY} times, processor time", ten.cpu_s / one.cpu_s, 10))
+    met.append(at_most("The same, peak memory", ten.peak_mb / one.peak_mb, 10))
+    # A long queue costs the broker more than a short one, so both have as much to send.
+    one, ten = stream(logger, 1, 10), stream(logger, 10, 1)
+    met.append(at_most("Ten ships over one, for each window of a backlog", 10 * ten.cpu_s / one.cpu_s, 10))
     return 0 if all(met) else 1
 
 

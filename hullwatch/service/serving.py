@@ -71,8 +71,9 @@ async def _keep_fleet_ranked(store: Store) -> None:
         with suppress(Exception):
             for vessel in await asyncio.to_thread(store.ledger.vessels):
                 began = time.monotonic()
-                if await asyncio.to_thread(store.ledger.is_mirrored, vessel.id):
-                    await asyncio.to_thread(present_lives, store, vessel)
+                with suppress(Exception):
+                    if await asyncio.to_thread(store.ledger.is_mirrored, vessel.id):
+                        await asyncio.to_thread(present_lives, store, vessel)
                 await asyncio.sleep((time.monotonic() - began) * (1 / _RANKING_CORE_SHARE - 1))
 
 
