@@ -27,8 +27,8 @@ from tests.support.processes import Monitor, wait_for
 WINDOWS = int(os.environ.get("HULLWATCH_BENCH_WINDOWS", 48))
 GRACE_S = 60
 _FLAT = 1.1
-# Times real time, at which the monitor keeps up with ten ships.
-_STEADY = 15
+# Times real time, at which the monitor keeps up with one ship, and with ten.
+_STEADY, _STEADY_FOR_TEN = 250, 15
 
 
 @dataclass
@@ -136,11 +136,11 @@ def delays(logger: Logger) -> tuple[float, float]:
         return result_s, time.perf_counter() - began
 
 
-def memory(usage: Usage) -> list[bool]:
+def memory(usage: Usage, how: str) -> list[bool]:
     shares = f"monitor {max(usage.monitor_mb):.0f}, broker {max(usage.broker_mb):.0f}"
     peaks = [quarter.max() for quarter in np.array_split(np.add(usage.monitor_mb, usage.broker_mb), 4)]
     return [
-        at_most(f"Peak resident MB, {WINDOWS} windows at once ({shares})", usage.peak_mb, 600),
+        at_most(f"Peak resident MB, {WINDOWS} windows {how} ({shares})", usage.peak_mb, 600),
         at_most("Peak of the last quarter over that of the first", peaks[-1] / peaks[0], _FLAT),
     ]
 
@@ -159,10 +159,10 @@ def main() -> int:
     met.append(at_least(f"Times real time, 4 windows ({idle:.0f} for an idle subscriber)", speed, 100))
     day = stream(logger, 1, WINDOWS)
     met.append(at_least(f"Times real time, {WINDOWS} windows", WINDOWS * WINDOW_S / day.seconds, 100))
-    met += memory(day)
+    met += memory(day, "sent at once") + memory(stream(logger, 1, WINDOWS, _STEADY), f"at {_STEADY} times")
 
-    one, ten = stream(logger, 1, 1, _STEADY), stream(logger, 10, 1, _STEADY)
-    met.append(at_most(f"Ten ships over one at {_STEADY} times, processor time", ten.cpu_s / one.cpu_s, 10))
+    one, ten = stream(logger, 1, 1, _STEADY_FOR_TEN), stream(logger, 10, 1, _STEADY_FOR_TEN)
+    met.append(at_most("Ten ships over one at a steady pace, processor time", ten.cpu_s / one.cpu_s, 10))
     met.append(at_most("The same, peak memory", ten.peak_mb / one.peak_mb, 10))
     # A long queue costs the broker more than a short one, so both have as much to send.
     one, ten = stream(logger, 1, 10), stream(logger, 10, 1)
