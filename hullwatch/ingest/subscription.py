@@ -5,8 +5,8 @@ import logging
 import socket
 import ssl
 from collections import deque
-from collections.abc import AsyncIterator, Sequence
-from contextlib import asynccontextmanager, suppress
+from collections.abc import AsyncIterator, Iterator, Sequence
+from contextlib import asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +25,21 @@ _SILENT = logging.getLogger("hullwatch.mqtt")
 _SILENT.disabled = True
 
 BrokerError = aiomqtt.MqttError
+
+
+@contextmanager
+def heeding_cancellation() -> Iterator[None]:
+    """Around each call to aiomqtt. Its `asyncio.wait_for`, before Python 3.12, drops a cancellation that
+    comes together with the answer, and the task would go on for ever.
+    """
+    task = asyncio.current_task()
+    assert task
+    asked = task.cancelling()
+    try:
+        yield
+    finally:
+        if task.cancelling() > asked:
+            raise asyncio.CancelledError
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,7 +127,8 @@ class Subscription:
 
     async def subscribe(self, filters: Sequence[str]) -> None:
         """Take batches meanwhile: the broker's queue may fill the inbox before its answer comes."""
-        codes = await self._client.subscribe([(topic_filter, 1) for topic_filter in filters])
+        with heeding_cancellation():
+            codes = await self._client.subscribe([(topic_filter, 1) for topic_filter in filters])
         for topic_filter, code in zip(filters, codes, strict=True):
             if code != 1:
                 raise BrokerError(f"the broker did not grant {topic_filter} at QoS 1 ({code})")
@@ -153,7 +169,8 @@ class Subscription:
                 self._paho.ack(message.packet_id, message.qos)
 
     async def publish(self, topic: str, payload: bytes, *, retain: bool) -> None:
-        await self._client.publish(topic, payload, qos=1, retain=retain)
+        with heeding_cancellation():
+            await self._client.publish(topic, payload, qos=1, retain=retain)
 
 
 @asynccontextmanager
@@ -172,11 +189,20 @@ async def connected(address: BrokerAddress, client_id: str) -> AsyncIterator[Sub
         socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
     )
     subscription = Subscription(client, address)
-    await client.__aenter__()
+    entered = False
     try:
+        with heeding_cancellation():
+            await client.__aenter__()
+            entered = True
         yield subscription
     finally:
-        client.timeout = 2
+        if entered:
+            await _leave(client)
+
+
+async def _leave(client: aiomqtt.Client) -> None:
+    client.timeout = 2
+    with heeding_cancellation():
         with suppress(BrokerError):
             await client.__aexit__(None, None, None)
         if client._disconnected.done() and not client._disconnected.cancelled():

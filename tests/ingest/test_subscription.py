@@ -73,3 +73,28 @@ def test_a_link_that_is_lost_just_after_a_write_is_queued_leaves_its_socket_alon
     with Mosquitto(tmp_path) as broker:
         asyncio.run(run(broker.port))
     assert complaints == []
+
+
+@pytest.mark.parametrize("turns", range(4))
+@pytest.mark.parametrize("answer", ["on_publish", "on_subscribe"])
+def test_a_cancellation_that_comes_with_the_brokers_answer_is_not_lost(tmp_path, answer, turns):
+    """The link cancels its sending when the journal fails. If that went on, nothing would be taken again."""
+
+    async def talk(subscription):
+        await subscription.subscribe(["t"])
+        await subscription.publish("u", b"", retain=False)
+        await asyncio.sleep(5)
+
+    async def main(port):
+        async with connected(BrokerAddress("127.0.0.1", port), "monitor") as subscription:
+            talking, handle = asyncio.create_task(talk(subscription)), getattr(subscription._paho, answer)
+
+            def cancel_after(left):
+                return talking.get_loop().call_soon(cancel_after, left - 1) if left else talking.cancel()
+
+            setattr(subscription._paho, answer, lambda *given: (handle(*given), cancel_after(turns)))
+            await asyncio.wait([talking])
+            return talking.cancelled()
+
+    with Mosquitto(tmp_path) as broker:
+        assert asyncio.run(main(broker.port))

@@ -8,6 +8,7 @@ from itertools import count
 import aiomqtt
 
 from hullwatch.ingest.strain_payload import encode_strain
+from hullwatch.ingest.subscription import heeding_cancellation
 from hullwatch.ingest.topics import topic
 from hullwatch.model.errors import HullwatchError
 from hullwatch.model.times import ALL_TIME, SECOND_NS, WINDOW_NS, WINDOW_S, window_start
@@ -82,7 +83,8 @@ async def _sail(monitor: Monitor, ship: Ship, first_ns: int) -> None:
                     list, _window(ship, first_ns, index)
                 ):
                     await asyncio.sleep((due_ns - time.time_ns()) / SECOND_NS)
-                    await client.publish(to_topic, payload, qos=1)
+                    with heeding_cancellation():
+                        await client.publish(to_topic, payload, qos=1)
     except aiomqtt.MqttError as error:
         raise HullwatchError(f"the simulated ship lost its broker: {error}") from None
 

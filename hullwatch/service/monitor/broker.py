@@ -110,7 +110,8 @@ class EmbeddedBroker:
         try:
             with suppress(TimeoutError):
                 _signal(process, signal.SIGTERM)
-                await asyncio.wait_for(process.wait(), _STOP_S)
+                async with asyncio.timeout(_STOP_S):
+                    await process.wait()
         finally:
             _signal(process, signal.SIGKILL)
         await process.wait()
