@@ -102,5 +102,5 @@ def test_an_install_from_a_git_url_works(tmp_path):
 def test_the_demo_can_run_once_and_keep_its_data(tmp_path):
     printed = hullwatch("demo", "--once", "--data", tmp_path / "data").stdout
     assert "Simulated damage of demo-cutter" in printed
-    assert "hatch-corner" in hullwatch("life", "--data", tmp_path / "data").stdout
+    assert "hatch-corner" in hullwatch("life", "--data", tmp_path / "data", "--vessel", "demo-cutter").stdout
     assert "not empty" in hullwatch("demo", "--data", tmp_path / "data", code=1).stderr
