@@ -5,10 +5,10 @@ import logging
 import socket
 import ssl
 from collections import deque
-from collections.abc import AsyncIterator, Iterator, Sequence
-from contextlib import asynccontextmanager, contextmanager, suppress
+from collections.abc import AsyncIterator, Awaitable, Sequence
+from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import aiomqtt
 from paho.mqtt.client import MQTTMessage
@@ -19,27 +19,27 @@ _INBOX_BYTES = 16 * 2**20
 _BATCH_BYTES = 4 * 2**20
 _MESSAGE_OVERHEAD_BYTES = 1024
 _KEEPALIVE_S = 30
+_GOODBYE_S = 2
 
 # Whatever goes wrong reaches the caller as an error; paho's and aiomqtt's own lines would repeat it.
 _SILENT = logging.getLogger("hullwatch.mqtt")
 _SILENT.disabled = True
 
 BrokerError = aiomqtt.MqttError
+_Answer = TypeVar("_Answer")
 
 
-@contextmanager
-def heeding_cancellation() -> Iterator[None]:
-    """Around each call to aiomqtt. Its `asyncio.wait_for`, before Python 3.12, drops a cancellation that
-    comes together with the answer, and the task would go on for ever.
+class Client(aiomqtt.Client):
+    """aiomqtt's own waits with `asyncio.wait_for`. Before Python 3.12 that drops a cancellation which comes
+    together with the answer, and the task would go on for ever.
     """
-    task = asyncio.current_task()
-    assert task
-    asked = task.cancelling()
-    try:
-        yield
-    finally:
-        if task.cancelling() > asked:
-            raise asyncio.CancelledError
+
+    async def _wait_for(self, fut: Awaitable[_Answer], timeout: float | None) -> _Answer:
+        try:
+            async with asyncio.timeout(self.timeout if timeout is None else timeout):
+                return await fut
+        except TimeoutError:
+            raise BrokerError("the broker did not answer in time") from None
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,7 +59,7 @@ class Message:
 class Subscription:
     """The one place that reaches into aiomqtt's paho client."""
 
-    def __init__(self, client: aiomqtt.Client, address: BrokerAddress) -> None:
+    def __init__(self, client: Client, address: BrokerAddress) -> None:
         self._client, self._address = client, address
         self._paho = client._client
         # Before connecting: a broker delivers its queue as soon as it has accepted us.
@@ -127,8 +127,7 @@ class Subscription:
 
     async def subscribe(self, filters: Sequence[str]) -> None:
         """Take batches meanwhile: the broker's queue may fill the inbox before its answer comes."""
-        with heeding_cancellation():
-            codes = await self._client.subscribe([(topic_filter, 1) for topic_filter in filters])
+        codes = await self._client.subscribe([(topic_filter, 1) for topic_filter in filters])
         for topic_filter, code in zip(filters, codes, strict=True):
             if code != 1:
                 raise BrokerError(f"the broker did not grant {topic_filter} at QoS 1 ({code})")
@@ -169,13 +168,12 @@ class Subscription:
                 self._paho.ack(message.packet_id, message.qos)
 
     async def publish(self, topic: str, payload: bytes, *, retain: bool) -> None:
-        with heeding_cancellation():
-            await self._client.publish(topic, payload, qos=1, retain=retain)
+        await self._client.publish(topic, payload, qos=1, retain=retain)
 
 
 @asynccontextmanager
 async def connected(address: BrokerAddress, client_id: str) -> AsyncIterator[Subscription]:
-    client = aiomqtt.Client(
+    client = Client(
         address.host,
         address.port,
         username=address.user,
@@ -189,20 +187,11 @@ async def connected(address: BrokerAddress, client_id: str) -> AsyncIterator[Sub
         socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
     )
     subscription = Subscription(client, address)
-    entered = False
+    await client.__aenter__()
     try:
-        with heeding_cancellation():
-            await client.__aenter__()
-            entered = True
         yield subscription
     finally:
-        if entered:
-            await _leave(client)
-
-
-async def _leave(client: aiomqtt.Client) -> None:
-    client.timeout = 2
-    with heeding_cancellation():
+        client.timeout = _GOODBYE_S
         with suppress(BrokerError):
             await client.__aexit__(None, None, None)
         if client._disconnected.done() and not client._disconnected.cancelled():

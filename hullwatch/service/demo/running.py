@@ -5,10 +5,8 @@ import time
 from collections.abc import Callable, Iterator
 from itertools import count
 
-import aiomqtt
-
 from hullwatch.ingest.strain_payload import encode_strain
-from hullwatch.ingest.subscription import heeding_cancellation
+from hullwatch.ingest.subscription import BrokerError, Client
 from hullwatch.ingest.topics import topic
 from hullwatch.model.errors import HullwatchError
 from hullwatch.model.times import ALL_TIME, SECOND_NS, WINDOW_NS, WINDOW_S, window_start
@@ -75,17 +73,14 @@ async def _sail(monitor: Monitor, ship: Ship, first_ns: int) -> None:
         await asyncio.sleep(_POLL_S)
     address = monitor.link.address
     try:
-        async with aiomqtt.Client(
-            address.host, address.port, identifier=ship.vessel.id, timeout=_START_S
-        ) as client:
+        async with Client(address.host, address.port, identifier=ship.vessel.id, timeout=_START_S) as client:
             for index in count():
                 for due_ns, to_topic, payload in await asyncio.to_thread(
                     list, _window(ship, first_ns, index)
                 ):
                     await asyncio.sleep((due_ns - time.time_ns()) / SECOND_NS)
-                    with heeding_cancellation():
-                        await client.publish(to_topic, payload, qos=1)
-    except aiomqtt.MqttError as error:
+                    await client.publish(to_topic, payload, qos=1)
+    except BrokerError as error:
         raise HullwatchError(f"the simulated ship lost its broker: {error}") from None
 
 
