@@ -7,11 +7,12 @@ import sys
 import time
 from collections.abc import Callable, Coroutine
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeVar
 
 from hullwatch.api.app import create_app
 from hullwatch.insight.fleet import present_lives
 from hullwatch.model.errors import HullwatchError
+from hullwatch.model.vessel import Vessel
 from hullwatch.service.applying import apply_events
 from hullwatch.service.listening import HttpOptions, HttpServer
 from hullwatch.storage.store import Store
@@ -21,6 +22,7 @@ _EVENTS_POLL_S = 1.0
 _EVENTS_RETRY_S = 60.0
 _RANKING_POLL_S = 5.0
 _RANKING_CORE_SHARE = 0.25
+_Result = TypeVar("_Result")
 
 
 async def serve(http: HttpServer, stopping: asyncio.Event, *duties: Coroutine[Any, Any, None]) -> None:
@@ -65,16 +67,29 @@ def serve_store(store: Store, options: HttpOptions) -> None:
 
 async def _keep_fleet_ranked(store: Store) -> None:
     """Else a request for the ranking would wait for every ship that has sent since the last one."""
+    failing: set[str] = set()
+
+    async def attempt(what: str, work: Callable[..., _Result], *given: Any) -> _Result | None:
+        began = time.monotonic()
+        result = None
+        try:
+            result = await asyncio.to_thread(work, *given)
+            failing.discard(what)
+        except Exception as error:  # One ship must not stop the others' ranking, nor the server.
+            if what not in failing:
+                _log.error("%s cannot be ranked: %s", what, error)
+            failing.add(what)
+        await asyncio.sleep((time.monotonic() - began) * (1 / _RANKING_CORE_SHARE - 1))
+        return result
+
     while True:
         await asyncio.sleep(_RANKING_POLL_S)
-        # Whatever fails here fails again for a request, which reports it.
-        with suppress(Exception):
-            for vessel in await asyncio.to_thread(store.ledger.vessels):
-                began = time.monotonic()
-                with suppress(Exception):
-                    if await asyncio.to_thread(store.ledger.is_mirrored, vessel.id):
-                        await asyncio.to_thread(present_lives, store, vessel)
-                await asyncio.sleep((time.monotonic() - began) * (1 / _RANKING_CORE_SHARE - 1))
+        for vessel in await attempt("the fleet", _mirrored_vessels, store) or ():
+            await attempt(f"vessel {vessel.id}", present_lives, store, vessel)
+
+
+def _mirrored_vessels(store: Store) -> list[Vessel]:
+    return [vessel for vessel in store.ledger.vessels() if store.ledger.is_mirrored(vessel.id)]
 
 
 async def _keep_applying_events(store: Store) -> None:
