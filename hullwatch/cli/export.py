@@ -36,5 +36,5 @@ def export(
         if chosen == "iso19848":
             rows = export_iso19848(out, the_vessel(store, vessel).id, pages)
         else:
-            rows = export_results(out, chosen, pages)
+            rows = export_results(out, "arrow-file" if chosen == "arrow" else chosen, pages)
     say(f"Wrote {rows:,} results to {out}.")

@@ -8,12 +8,7 @@ from pydantic import Field
 
 from hullwatch.insight.answers import Answer, Damage, Notice, Ratio, damage_of, ratio_of
 from hullwatch.insight.dependence import Estimate, hs_exponent, rank_correlations
-from hullwatch.insight.sea_bins import (
-    Variable,
-    binned,
-    cell_bounds,
-    sector_name,
-)
+from hullwatch.insight.sea_bins import Variable, binned, cell_bounds, sector_name
 from hullwatch.insight.sorting import Grid, SortedWindows, sorted_windows
 from hullwatch.insight.subjects import Site
 from hullwatch.insight.totals import record_notices
@@ -123,7 +118,7 @@ def correlation(
         method=method,
         rank_correlation=RankCorrelations.model_validate(rank_correlations(rates, seas)),
         hs_exponent=hs_exponent(rates, seas["hs"], sectors.index),
-        worst_by_hs=_worst_by_hs(found, site.methods.index(method)),
+        worst_by_hs=_worst_by_hs(found),
         notices=list(record_notices(site, totals)),
     )
 
@@ -150,11 +145,9 @@ def _bins(grid: Grid, methods: Sequence[str]) -> tuple[list[Bin], Share]:
     return bins, share(-1)
 
 
-def _worst_by_hs(found: SortedWindows, method_row: int) -> list[WorstForHeight]:
+def _worst_by_hs(found: SortedWindows) -> list[WorstForHeight]:
     heights = found.by_direction.axes[0]
-    directions, spreadings = (
-        _worst_in_rows(grid, method_row) for grid in (found.by_direction, found.by_spreading)
-    )
+    directions, spreadings = _worst_in_rows(found.by_direction), _worst_in_rows(found.by_spreading)
     return [
         WorstForHeight(
             hs=heights.bounds(row), relative_direction=directions.get(row), spreading=spreadings.get(row)
@@ -163,9 +156,9 @@ def _worst_by_hs(found: SortedWindows, method_row: int) -> list[WorstForHeight]:
     ]
 
 
-def _worst_in_rows(grid: Grid, method_row: int) -> dict[int, Worst]:
+def _worst_in_rows(grid: Grid) -> dict[int, Worst]:
     rows, columns = grid.axes
-    cell_hours, sums = (each[:-1].reshape(rows.size, -1) for each in (grid.hours, grid.damage[method_row]))
+    cell_hours, sums = (each[:-1].reshape(rows.size, -1) for each in (grid.hours, grid.damage[0]))
     rates = sums / np.where(cell_hours > 0, cell_hours, 1)
     worst = {}
     for row in np.flatnonzero(rates.any(axis=1)).tolist():

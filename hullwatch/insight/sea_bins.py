@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from hullwatch.model import limits
 from hullwatch.model.errors import InputError
-from hullwatch.processing.binning import NO_BIN, bin_indices
+from hullwatch.processing.binning import Indices, bin_indices, cell_indices
 
 Variable = Literal["hs", "tp", "relative_direction", "spreading", "speed"]
 Floats = NDArray[np.float64]
@@ -40,7 +40,7 @@ class Binned:
 
     variable: Variable
     edges: Floats
-    index: NDArray[np.intp]
+    index: Indices
 
     @property
     def size(self) -> int:
@@ -73,14 +73,10 @@ def _checked(variable: Variable, edges: Sequence[float]) -> Floats:
     return bounds
 
 
-def cell_index(axes: Sequence[Binned]) -> tuple[NDArray[np.intp], int]:
+def cell_index(axes: Sequence[Binned]) -> tuple[Indices, int]:
     """Each window's cell in the grid of the axes, and their number, which is also the cell of the rest."""
-    size = math.prod(axis.size for axis in axes)
-    cells: Any = 0
-    outside: Any = False
-    for axis in axes:
-        cells, outside = cells * axis.size + axis.index, outside | (axis.index == NO_BIN)
-    return np.where(outside, size, cells), size
+    sizes = tuple(axis.size for axis in axes)
+    return cell_indices(tuple(axis.index for axis in axes), sizes), math.prod(sizes)
 
 
 def cell_bounds(axes: Sequence[Binned], cell: int) -> dict[str, tuple[float, float]]:

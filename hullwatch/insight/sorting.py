@@ -30,15 +30,13 @@ class Grid:
         self.windows, self.hours, self.damage = self._sums[:, 0], self._sums[:, 1], self._sums[:, 2:].T
 
     def add(self, axes: Mapping[Variable, Binned], hours_and_damage: Floats) -> None:
-        rows, columns = axes[self.axes[0].variable], axes[self.axes[-1].variable]
-        # On one axis the row would be counted twice, so it is given no width.
-        width = columns.size if len(self.axes) > 1 else 0
-        add_to_cells(self._sums, rows.index, columns.index, width, hours_and_damage)
+        indices = tuple(axes[axis.variable].index for axis in self.axes)
+        add_to_cells(self._sums, indices, tuple(axis.size for axis in self.axes), hours_and_damage)
 
 
 @dataclass(frozen=True, slots=True)
 class SortedWindows:
-    """The sample's rates are by one method."""
+    """`asked` has every method; the rest are by one."""
 
     asked: Grid
     by_direction: Grid
@@ -58,10 +56,9 @@ def sorted_windows(
     """`windows` is about how many there are."""
     needed: set[Variable] = {*by, *edges, "hs", "relative_direction", "spreading"}
     empty = {name: binned(name, np.empty(0), edges.get(name)) for name in needed}
-    grid_axes: list[Sequence[Variable]] = [by, ("hs", "relative_direction"), ("hs", "spreading")]
-    asked, by_direction, by_spreading = (
-        Grid([empty[name] for name in names], len(site.methods)) for names in grid_axes
-    )
+    asked = Grid([empty[name] for name in by], len(site.methods))
+    by_direction = Grid([empty["hs"], empty["relative_direction"]], 1)
+    by_spreading = Grid([empty["hs"], empty["spreading"]], 1)
     fitted = 1 + site.methods.index(method)
     step = -(-windows // _MOST_SAMPLED) or 1
     while math.gcd(step, 48) > 1:  # So that every time of day has its turn.
@@ -71,9 +68,11 @@ def sorted_windows(
         weights = np.array([series[name] for name in ("measured_s", *site.methods)])
         np.fmax(weights, 0, out=weights)[0] /= 3600
         axes = {name: binned(name, seas[name], edges.get(name)) for name in needed}
-        for grid in (asked, by_direction, by_spreading):
-            grid.add(axes, weights)
-        samples.append(np.array([row[::step] for row in (weights[0], weights[fitted], *seas.values())]))
+        by_one_method = weights[[0, fitted]]
+        asked.add(axes, weights)
+        by_direction.add(axes, by_one_method)
+        by_spreading.add(axes, by_one_method)
+        samples.append(np.array([row[::step] for row in (*by_one_method, *seas.values())]))
     sample = np.hstack(samples)
     usual = np.median(sample[0]) if sample.size else 0
     hours, sums, *variables = sample.compress(sample[0] >= _LEAST_SHARE_OF_USUAL_WINDOW * usual, axis=1)

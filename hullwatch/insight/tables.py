@@ -14,7 +14,7 @@ from pydantic import BaseModel
 from hullwatch.insight.answers import Notice
 from hullwatch.model.times import parse_time
 
-TableFormat = Literal["csv", "arrow", "parquet"]
+TableFormat = Literal["csv", "arrow", "arrow-file", "parquet"]
 MEDIA_TYPES: dict[TableFormat, str] = {
     "csv": "text/csv",
     "arrow": "application/vnd.apache.arrow.stream",
@@ -73,32 +73,28 @@ def _plain(kind: Any) -> Any:
 
 
 def write_table(
-    sink: IO[bytes],
-    table_format: TableFormat,
-    model: type[BaseModel],
-    pages: Iterable[Sequence[BaseModel]],
-    *,
-    as_file: bool = False,
+    sink: IO[bytes], table_format: TableFormat, model: type[BaseModel], pages: Iterable[Sequence[BaseModel]]
 ) -> None:
-    """Rows come in pages, so that a table may be larger than the memory. Arrow is a stream, or `as_file`."""
+    """Rows come in pages, so that a table may be larger than the memory."""
     columns = _columns(model)
     if table_format == "csv":
         for text in _csv_pages(columns, pages):
             sink.write(text.encode())
         return
-
-    # Only now: with its file systems it would take memory from a monitor that is never asked for a table.
-    import pyarrow.parquet as pq
-
     schema = pa.schema([(column.name, column.kind) for column in columns])
-    parquet, arrow_writer = table_format == "parquet", pa.ipc.new_file if as_file else pa.ipc.new_stream
-    with (
-        pq.ParquetWriter(sink, schema, compression="zstd")
-        if parquet
-        else arrow_writer(sink, schema) as writer
-    ):
+    with _WRITERS[table_format](sink, schema) as writer:
         for page in pages:
             writer.write_batch(pa.record_batch([_array(column, page) for column in columns], schema=schema))
+
+
+def _parquet_writer(sink: IO[bytes], schema: Any) -> Any:
+    # Only now: with its file systems it would take memory from a monitor that is never asked for Parquet.
+    import pyarrow.parquet as pq
+
+    return pq.ParquetWriter(sink, schema, compression="zstd")
+
+
+_WRITERS = {"arrow": pa.ipc.new_stream, "arrow-file": pa.ipc.new_file, "parquet": _parquet_writer}
 
 
 def table_bytes(table_format: TableFormat, model: type[BaseModel], rows: Sequence[BaseModel]) -> bytes:

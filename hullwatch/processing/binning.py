@@ -41,14 +41,30 @@ def _bin_indices(values: Floats, edges: Floats, circular: bool) -> Indices:
 
 
 @kernel
-def add_to_cells(sums: Floats, rows: Indices, columns: Indices, width: int, weights: Floats) -> None:
-    """Add each item to the row of `sums` for its cell, or to the last where it is in none.
+def cell_indices(indices: tuple[Indices, ...], sizes: tuple[int, ...]) -> Indices:
+    """Each item's cell in a grid, row by row, from its bin on each axis and the axes' sizes.
+
+    An item that has no bin on some axis gets the cell after the last.
+    """
+    cells, rest = np.zeros(len(indices[0]), np.intp), 1
+    for axis in range(len(sizes)):
+        bins, size = indices[axis], sizes[axis]
+        for at in range(len(cells)):
+            outside = (bins[at] == NO_BIN) | (cells[at] == rest)
+            cells[at] = rest * size if outside else cells[at] * size + bins[at]
+        rest *= size
+    return cells
+
+
+@kernel
+def add_to_cells(sums: Floats, indices: tuple[Indices, ...], sizes: tuple[int, ...], weights: Floats) -> None:
+    """Add each item to the row of `sums` for its cell.
 
     `weights` has a column an item. A row of `sums` is the count of items, and then the sums of their weights.
     """
-    for at in range(len(rows)):
-        inside = rows[at] != NO_BIN and columns[at] != NO_BIN
-        cell = rows[at] * width + columns[at] if inside else len(sums) - 1
+    cells = cell_indices(indices, sizes)
+    for at in range(len(cells)):
+        cell = cells[at]
         sums[cell, 0] += 1
         for kind in range(len(weights)):
             sums[cell, kind + 1] += weights[kind, at]

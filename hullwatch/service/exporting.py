@@ -47,5 +47,5 @@ def export_results(path: Path, table_format: TableFormat, pages: Iterator[list[E
             yield page
 
     with replacing(path) as unfinished, unfinished.open("wb") as sink:
-        write_table(sink, table_format, ExportedResult, counted(), as_file=True)
+        write_table(sink, table_format, ExportedResult, counted())
     return rows
