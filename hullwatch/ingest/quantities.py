@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hullwatch.ingest.tables import Table
+from hullwatch.ingest.tables import Table, read_table
 from hullwatch.ingest.tables.headings import fold
+from hullwatch.ingest.tables.source import Undecided
 from hullwatch.model.errors import InputError
 
 # A unit's spelling, as `bare` leaves it, and its factor. "" lets the unit go unsaid.
@@ -70,8 +72,12 @@ def no_column(table: Table, name: str) -> InputError:
     )
 
 
-def whole(table: Table) -> Table:
-    """The table, refused if its last row is cut short: here every row counts."""
+def read_whole_table(path: Path) -> Table:
+    """For a file that no flag describes. Every row counts, so a last one that is cut short is refused."""
+    try:
+        table = read_table(path)
+    except Undecided as error:
+        raise error.without_flags from None
     if cut := [note for note in table.notes if "cut short" in note]:
         raise InputError(f"{table.name}: {cut[0].removesuffix(' and was left out')}")
     return table

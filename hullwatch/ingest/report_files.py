@@ -9,15 +9,16 @@ from pathlib import Path
 
 import numpy as np
 
+from hullwatch.ingest.loggers.options import ReadOptions
 from hullwatch.ingest.navigation.log import NmeaClock, read_nmea
 from hullwatch.ingest.navigation.nmea import KINDS
 from hullwatch.ingest.navigation.sentences import sentences_in
 from hullwatch.ingest.report_json import encode_reports, read_json_reports
 from hullwatch.ingest.report_table import is_report_header, names_a_gauge, read_report_table
 from hullwatch.ingest.report_values import Harvest, Report, lines_of
-from hullwatch.ingest.tables import decode_text, read_bytes, read_table
+from hullwatch.ingest.tables import Table, decode_text, read_bytes, read_table
 from hullwatch.ingest.tables.encoding import find_encoding, plain_lines
-from hullwatch.ingest.tables.source import Source
+from hullwatch.ingest.tables.source import Source, Undecided
 from hullwatch.ingest.tables.workbook import is_workbook
 from hullwatch.ingest.waves.completion import completed
 from hullwatch.ingest.waves.library_files import NETCDF, is_netcdf_spectra, library_format, read_library_file
@@ -58,6 +59,7 @@ class _Job:
     zone: str | None
     radar_zone_name: str
     settings: WaveSource
+    options: ReadOptions
     counts: Counter[str]
 
     @property
@@ -77,13 +79,14 @@ _Reader = Callable[[_Job], Harvest]
 
 
 def read_reports(
-    path: Path, vessel: Vessel, source: str | None = None, zone: str | None = None
+    path: Path, vessel: Vessel, source: str | None = None, options: ReadOptions | None = None
 ) -> Reports | None:
     """A file's records, or None where its start shows it to be no file of waves or navigation.
 
     The source's name, which [waves.source.NAME] refers to, is by default the first word of the format.
     """
-    found = _recognise(path, vessel)
+    options = options or ReadOptions()
+    found = _recognise(path, vessel, options)
     if found is None:
         return None
     name, read = found
@@ -93,9 +96,10 @@ def read_reports(
     job = _Job(
         path,
         source,
-        vessel.waves.stated_zone(source) or zone,
-        vessel.waves.radar_zone(source, zone),
+        vessel.waves.stated_zone(source) or options.zone,
+        vessel.waves.radar_zone(source, options.zone),
         vessel.waves.of_source(source),
+        options,
         Counter(),
     )
     try:
@@ -112,10 +116,10 @@ def read_reports(
     return Reports(name, tuple(completed(harvest.records, job.settings)), tuple(notes))
 
 
-def _recognise(path: Path, vessel: Vessel) -> tuple[str, _Reader] | None:
+def _recognise(path: Path, vessel: Vessel, options: ReadOptions) -> tuple[str, _Reader] | None:
     raw = Source(path).head(_HEAD_BYTES)
     if is_workbook(raw):
-        return ("table", _table) if _workbook_of_reports(path, vessel) else None
+        return ("table", _table) if _workbook_of_reports(path, vessel, options) else None
     head = plain_lines(raw.decode(find_encoding(raw), "replace"))
     lines = [line for _, line in lines_of(head)]
     if kind := NETCDF if is_netcdf_spectra(raw, path) else library_format(head):
@@ -148,10 +152,10 @@ def _cells(line: str) -> list[str]:
     return re.split(r"[,;\t|]", line) if re.search(r"[,;\t|]", line) else line.split()
 
 
-def _workbook_of_reports(path: Path, vessel: Vessel) -> bool:
+def _workbook_of_reports(path: Path, vessel: Vessel, options: ReadOptions) -> bool:
     """A workbook has no start to look at, so only a small one is tried."""
     try:
-        headings = read_table(path).headings if path.stat().st_size <= _WORKBOOK_BYTES else ()
+        headings = _settled_table(path, options).headings if path.stat().st_size <= _WORKBOOK_BYTES else ()
     except InputError:
         return False
     texts = [heading.text for heading in headings]
@@ -159,7 +163,16 @@ def _workbook_of_reports(path: Path, vessel: Vessel) -> bool:
 
 
 def _table(job: _Job) -> Harvest:
-    return read_report_table(read_table(job.path), job.source, job.zone)
+    table = _settled_table(job.path, job.options)
+    return read_report_table(table, job.source, job.zone, job.options.date_order)
+
+
+def _settled_table(path: Path, options: ReadOptions) -> Table:
+    """The flags may be meant for a logger's files, so they settle only what this one leaves open."""
+    try:
+        return read_table(path)
+    except Undecided:
+        return read_table(path, encoding=options.encoding, decimal=options.decimal, sheet=options.sheet)
 
 
 def _json(job: _Job) -> Harvest:

@@ -45,12 +45,12 @@ def names_a_gauge(headings: Iterable[str], channels: Collection[str]) -> bool:
     return any({fold(text), fold(read_heading(text).name)} & gauges for text in headings)
 
 
-def read_report_table(table: Table, source: str, zone: str | None) -> Harvest:
+def read_report_table(table: Table, source: str, zone: str | None, date_order: str | None) -> Harvest:
     time_column = table.require(*_TIME_NAMES)
     found = {name: _column(table, name) for name in (*WAVE_FIELDS, *NAV_FIELDS)}
     columns = {name: table.numbers(column).tolist() for name, column in found.items() if column is not None}
     harvest = Harvest(faults=list(table.notes))
-    for row, time_ns in enumerate(table.times(time_column, zone=zone).tolist()):
+    for row, time_ns in enumerate(table.times(time_column, zone=zone, date_order=date_order).tolist()):
         values = {name: column[row] for name, column in columns.items() if not math.isnan(column[row])}
         try:
             harvest.records += records_from(time_ns, source, "table", values)

@@ -17,10 +17,10 @@ from hullwatch.ingest.quantities import (
     bare,
     no_column,
     optional,
+    read_whole_table,
     required,
-    whole,
 )
-from hullwatch.ingest.tables import Table, read_table
+from hullwatch.ingest.tables import Table
 from hullwatch.ingest.tables.cells import is_number, is_summary, to_number
 from hullwatch.model.errors import InputError
 from hullwatch.processing.response.seaway import PeriodKind
@@ -59,7 +59,7 @@ class SeaRow:
 
 
 def read_seas(path: Path) -> list[SeaRow]:
-    table = whole(read_table(path))
+    table = read_whole_table(path)
     heights, (kind, periods) = required(table, _HEIGHTS, METRES), _period_column(table)
     others = {
         "relative_direction": DEGREES,
@@ -90,7 +90,7 @@ def read_seas(path: Path) -> list[SeaRow]:
 
 def read_scatter(path: Path, period_kind: PeriodKind | None = None) -> Scatter:
     """A matrix with a row a height and a column a period, or a list of cells. Values are classes' middles."""
-    table = whole(read_table(path))
+    table = read_whole_table(path)
     is_list = any(bare(heading.name) in _WEIGHTS for heading in table.headings)
     stated, lines, heights, periods, weights = _cells_of_list(table) if is_list else _cells_of_matrix(table)
     if stated and period_kind and stated != period_kind:

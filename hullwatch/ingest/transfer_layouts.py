@@ -17,10 +17,10 @@ from hullwatch.ingest.quantities import (
     finite_numbers,
     no_column,
     optional,
+    read_whole_table,
     required,
-    whole,
 )
-from hullwatch.ingest.tables import Table, decode_text, read_bytes, read_table
+from hullwatch.ingest.tables import Table, decode_text, read_bytes
 from hullwatch.ingest.tables.cells import to_number
 from hullwatch.ingest.tables.workbook import is_workbook
 from hullwatch.model.errors import InputError
@@ -52,7 +52,7 @@ def read_listing(path: Path) -> Listing:
     text = "" if is_workbook(data) else decode_text(data, str(path))
     if re.search(r"^[ \t]*#[ \t]*(NBHEADING|RAOTYPE)\b", text, re.M | re.I):
         return _hydrostar(text, str(path))
-    return _tabled(whole(read_table(path)))
+    return _tabled(read_whole_table(path))
 
 
 def _tabled(table: Table) -> Listing:

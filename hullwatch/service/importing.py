@@ -131,7 +131,7 @@ def _records(
 ) -> Iterator[tuple[Sequence[Record], float]]:
     """Records with the share of the file behind them. What is learnt of the file goes into `found`."""
     own = own_window_file(path, replace(options, channels=None))
-    if own is None and (reports := read_reports(path, vessel, source, options.zone)):
+    if own is None and (reports := read_reports(path, vessel, source, options)):
         found |= {"format": reports.format, "notes": reports.notes}
         groups = list(by_window(reports.records).values())
         yield from ((group, done / len(groups)) for done, group in enumerate(groups, 1))

@@ -5,6 +5,7 @@ import random
 import openpyxl
 import pytest
 
+from hullwatch.ingest import ReadOptions
 from hullwatch.ingest.report_files import read_reports
 from hullwatch.model.errors import InputError
 from hullwatch.model.times import HOUR_NS, parse_time
@@ -25,10 +26,10 @@ SAMPLES = {
 
 @pytest.fixture
 def read(tmp_path):
-    def read(content, waves="", **options):
+    def read(content, waves="", source=None, **options):
         path = tmp_path / "20260101001000.dat"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_reports(path, vessel_with(waves), **options)
+        return read_reports(path, vessel_with(waves), source, ReadOptions(**options))
 
     return read
 
@@ -101,6 +102,32 @@ def test_a_table_is_read_as_a_spreadsheet_saves_it(read):
     assert reports.notes == ("these columns were not read: 'Cook'",)
 
 
+@pytest.mark.parametrize(
+    ("date", "date_order", "day"),
+    [("01/02/2026", "dmy", "02-01"), ("01/02/2026", "mdy", "01-02"), ("13/02/2026", "mdy", "02-13")],
+)
+def test_a_flag_settles_the_order_of_a_tables_dates_unless_they_prove_it(read, date, date_order, day):
+    [record] = read(f"time,hs_m\n{date} 00:10,3.25\n", zone="UTC", date_order=date_order).records
+    assert record.time_ns == parse_time(f"2026-{day}T00:10Z")
+
+
+@pytest.mark.parametrize("height", ["3,250", "3.25"])
+def test_a_flag_settles_a_tables_decimal_mark_unless_its_numbers_prove_it(read, height):
+    assert sea_of(read(f"time\ths_m\n2026-01-01T00:10Z\t{height}\n", decimal=",").records).hs_m == 3.25
+
+
+def test_a_flag_chooses_among_the_sheets_of_a_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    for title, height in ("forecast", 1.5), ("measured", 3.25):
+        sheet = book.create_sheet(title)
+        sheet.append(["time", "hs_m", "tp_s"])
+        sheet.append(["2026-01-01T00:10Z", height, 9])
+        sheet.append(["2026-01-01T00:20Z", height, 9])
+    book.save(tmp_path / "sea.xlsx")
+    reports = read_reports(tmp_path / "sea.xlsx", vessel_with(), options=ReadOptions(sheet="measured"))
+    assert sea_of(reports.records).hs_m == 3.25
+
+
 def test_a_workbook_is_read(tmp_path):
     book = openpyxl.Workbook()
     for line in TABLE.splitlines():
@@ -142,7 +169,9 @@ def test_a_damaged_file_is_read_passed_over_or_refused_by_name(read, name):
 
 def test_a_real_radars_files_give_their_known_sea(shared_data):
     mpar, mpek = (
-        read_reports(shared_data / "wamos" / f"{kind}_ssr_201703.txt", vessel_with(), zone="UTC")
+        read_reports(
+            shared_data / "wamos" / f"{kind}_ssr_201703.txt", vessel_with(), options=ReadOptions(zone="UTC")
+        )
         for kind in ("MPAR", "MPEK")
     )
     assert (len(mpar.records), sum(record.hs_m is not None for record in mpar.records)) == (18_913, 16_674)

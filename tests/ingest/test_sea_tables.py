@@ -73,3 +73,9 @@ def test_a_table_of_seas_keeps_its_period_kind_and_units(tmp_path):
 def test_a_compass_direction_is_not_taken_for_a_relative_one(tmp_path):
     with pytest.raises(InputError, match="relative_direction_deg"):
         read_seas(written(tmp_path, "hs_m,tp_s,direction_deg\n2,8,270\n"))
+
+
+def test_a_table_that_reads_two_ways_is_refused_without_naming_a_flag_that_predict_lacks(tmp_path):
+    (path := tmp_path / "seas.txt").write_text("hs_m\ttp_s\n3,250\t9\n")
+    with pytest.raises(InputError, match=r"line 2: '3,250' may .*: save the numbers with a decimal point"):
+        read_seas(path)

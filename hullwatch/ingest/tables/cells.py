@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterable
 
+from hullwatch.ingest.tables.source import Undecided
 from hullwatch.ingest.tables.stamps import is_stamp
 from hullwatch.model.errors import InputError
 
@@ -144,8 +145,10 @@ def find_decimal(rows: Iterable[tuple[int, list[str]]], separator: str, name: st
     usual = "," if separator == ";" else "."
     if len(doubtful) == 1 and (mark == usual or (mark == "." and column not in whole_columns)):
         return mark
-    raise InputError(
-        f"{name}, line {line}: {cell!r} may have decimals or thousands: give --decimal , or --decimal ."
+    raise Undecided(
+        f"{name}, line {line}: {cell!r} may have decimals or thousands",
+        "give --decimal , or --decimal .",
+        "save the numbers with a decimal point, and with no mark for thousands",
     )
 
 

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from hullwatch.ingest.tables.source import UnknownFormat
+from hullwatch.ingest.tables.source import Undecided, UnknownFormat
 from hullwatch.model.errors import InputError
 
 WINDOWS = "cp1252"
@@ -61,7 +61,9 @@ def decode_text(data: bytes, name: str, encoding: str | None = None) -> str:
         text = data.decode(codec) if encoding else _decode_found(data, codec)
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(codec, "replace").count("\n") + 1
-        raise InputError(f"{name}, line {line}: not valid {codec}: give the right --encoding") from None
+        raise Undecided(
+            f"{name}, line {line}: not valid {codec}", "give the right --encoding", "save it as UTF-8"
+        ) from None
     check_is_text(text, name)
     return plain_lines(text)
 

@@ -14,9 +14,8 @@ from hullwatch.ingest.tables.cells import (
     split_line,
 )
 from hullwatch.ingest.tables.headings import Heading, bare_unit, fold, is_unit, read_heading
-from hullwatch.ingest.tables.source import NoTable
+from hullwatch.ingest.tables.source import NoTable, Undecided
 from hullwatch.ingest.tables.stamps import is_clock, is_date
-from hullwatch.model.errors import InputError
 
 Row = tuple[int, list[str]]
 
@@ -64,9 +63,10 @@ def find_layout(text: str, name: str, decimal: str | None = None, separator: str
 
 def _refuse_split_decimals(lines: list[tuple[int, str]], name: str) -> None:
     if all(re.fullmatch(r"\s*[-+]?\d+(,\d+)?\s*", line) for _, line in lines):
-        raise InputError(
-            f"{name}, line {lines[0][0]}: {lines[0][1].strip()[:40]!r} may be one number or two: "
-            "give --decimal , for one or --decimal . for two"
+        raise Undecided(
+            f"{name}, line {lines[0][0]}: {lines[0][1].strip()[:40]!r} may be one number or two",
+            "give --decimal , for one or --decimal . for two",
+            "add a header that names the columns",
         )
 
 

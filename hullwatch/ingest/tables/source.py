@@ -31,6 +31,14 @@ class NoTable(UnknownFormat):
     """A text without rows of numbers, as a logger's file is while it has only its header."""
 
 
+class Undecided(InputError):
+    """A file that reads in more than one way. A flag settles that, or else saving it differently."""
+
+    def __init__(self, doubt: str, by_flag: str, by_saving: str) -> None:
+        super().__init__(f"{doubt}: {by_flag}")
+        self.without_flags = InputError(f"{doubt}: {by_saving}")
+
+
 class Source:
     """Bytes that can be read again and again: a file's, or `data` under the file's name."""
 

@@ -108,8 +108,7 @@ class Table:
 
         texts = self._with_partner(column)
         if stamps.has_date(texts[0]):
-            proven = stamps.proven_order(texts)
-            order = proven if proven == "ymd" else date_order or proven
+            order = stamps.proven_order(texts) or date_order
             if order not in ("ymd", "dmy", "mdy"):
                 raise stamps.BadStamp(0, stamps.order_question(texts[0]))
             wall = stamps.parse_dates(pa.array(texts), order, stamps.has_zone(texts[0]))

@@ -5,7 +5,7 @@ import zipfile
 from datetime import date, time, timedelta
 from typing import Any
 
-from hullwatch.ingest.tables.source import ZIP_MARK
+from hullwatch.ingest.tables.source import ZIP_MARK, Undecided
 from hullwatch.model.errors import InputError, missing_extra, nearest_hint
 
 _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
@@ -49,7 +49,11 @@ def _choose(book: Any, name: str, sheet: str | None) -> Any:
     tables = [each for each in sheets if each.height and _holds_numbers(each)]
     if len(tables) > 1:
         titles = ", ".join(repr(each.name) for each in tables)
-        raise InputError(f"{name}: the sheets {titles} all hold numbers: choose one with --sheet")
+        raise Undecided(
+            f"{name}: the sheets {titles} all hold numbers",
+            "choose one with --sheet",
+            "save the table in a file of its own",
+        )
     return (tables or sheets)[0]
 
 

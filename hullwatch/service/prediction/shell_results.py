@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from hullwatch.ingest.quantities import Units, bare, required, whole
-from hullwatch.ingest.tables import Table, read_table
+from hullwatch.ingest.quantities import Units, bare, read_whole_table, required
+from hullwatch.ingest.tables import Table
 from hullwatch.insight.answers import Answer
 from hullwatch.model.errors import InputError
 from hullwatch.processing.shell_model import conversion_matrix, structural_stress
@@ -36,7 +36,7 @@ class Conversion(Answer):
 
 
 def shell_result(path: Path, thickness_mm: float | None, closed_length_mm: float | None) -> Toe | Conversion:
-    table = whole(read_table(path))
+    table = read_whole_table(path)
     try:
         if not any(bare(heading.name).startswith(("gauge", "hotspot")) for heading in table.headings):
             return _toe(table, thickness_mm, closed_length_mm)

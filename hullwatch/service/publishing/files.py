@@ -127,7 +127,7 @@ def _holds_lines(head: str) -> bool:
 
 
 def _reports(path: Path, target: Target) -> Reports | None:
-    return read_reports(path, target.vessel or _stand_in(path, target), target.source, target.options.zone)
+    return read_reports(path, target.vessel or _stand_in(path, target), target.source, target.options)
 
 
 def _stand_in(path: Path, target: Target) -> Vessel:

@@ -6,6 +6,7 @@ import pytest
 import wavespectra
 import xarray
 
+from hullwatch.ingest import ReadOptions
 from hullwatch.ingest.report_files import read_reports
 from hullwatch.model.errors import InputError
 from hullwatch.model.times import parse_time, window_start
@@ -14,8 +15,8 @@ from tests.support.sea_reports import DIRECTION_DEG, FREQUENCY_HZ, START, bell, 
 SEA = bell(3, 10, 240)
 
 
-def seas_in(path, **options):
-    records = read_reports(path, vessel_with(), **options).records
+def seas_in(path):
+    records = read_reports(path, vessel_with()).records
     return [sea_of([record], start_ns=window_start(record.time_ns)) for record in records]
 
 
@@ -108,9 +109,9 @@ def test_a_buoy_on_local_time_needs_its_zone(tmp_path):
     (path := tmp_path / "buoy").write_text(triaxys("PST"))
     with pytest.raises(InputError, match="give --zone"):
         seas_in(path)
-    assert read_reports(path, vessel_with(), zone="-08:00").records[0].time_ns == parse_time(
-        "2026-01-01T08:00Z"
-    )
+    assert read_reports(path, vessel_with(), options=ReadOptions(zone="-08:00")).records[
+        0
+    ].time_ns == parse_time("2026-01-01T08:00Z")
 
 
 def test_a_file_of_several_places_is_refused(tmp_path):
