@@ -20,6 +20,8 @@ class Reading:
     value: float | None
     limit: float | None
     warning_share: float
+    may_be_higher: bool = False
+    """Then the value can raise a level, but not clear one."""
 
     def level(self, share: float = 1.0) -> AlarmLevel | None:
         if self.value is None or self.limit is None:
@@ -56,7 +58,8 @@ class Alarming:
         clear_share = 1.0 if old and old.kind == "damage" and old.limit != reading.limit else _CLEAR_SHARE
         if _RANK[reading.level()] > _RANK[level] or reading.limit is None:
             return reading.level()
-        if reading.value is None or _RANK[reading.level(clear_share)] >= _RANK[level]:
+        is_known = reading.value is not None and not reading.may_be_higher
+        if not is_known or _RANK[reading.level(clear_share)] >= _RANK[level]:
             return level
         if now - calm_since >= _HOLD_S:
             return reading.level()

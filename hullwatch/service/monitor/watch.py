@@ -143,7 +143,6 @@ class Watch(threading.Thread):
         limits, silent_s = site.vessel.limits_of(site.id), site.vessel.particulars.silent_s
         peak = None if now.peak_stress_mpa is None else abs(now.peak_stress_mpa)
         heard = all((site.vessel.id, channel) in self._vitals.heard_at for channel in site.settings.channels)
-        silence_s = self._silence_s(site)
         if site.is_virtual:
             # An unknown value keeps an alarm, so one from when it had a gauge would stand for ever.
             limits = limits.model_copy(update={"stress_mpa": None, "damage_per_hour": None})
@@ -155,13 +154,11 @@ class Watch(threading.Thread):
                 self._states[site.vessel.id].tally.utilisation(site, now.utilisation),
                 None if site.weld else 1.0,
             ),
-            # A restart is no news of the gauge.
-            "silent": (
-                silence_s if heard or silence_s >= limits.warning_share * silent_s else None,
-                silent_s,
-            ),
         }
-        return [((site.id, kind), Reading(*pair, limits.warning_share)) for kind, pair in values.items()]
+        readings = {kind: Reading(*pair, limits.warning_share) for kind, pair in values.items()}
+        # A gauge that is unheard since the start may have been silent long before it.
+        readings["silent"] = Reading(self._silence_s(site), silent_s, limits.warning_share, not heard)
+        return [((site.id, kind), reading) for kind, reading in readings.items()]
 
     def _show(self, vessel: Vessel, state: _State, items: list[LocationNow]) -> None:
         active = self._store.logbook.alarms.active(vessel.id)

@@ -1,9 +1,12 @@
 import threading
+import time
 
 import numpy as np
 import pytest
 
+from hullwatch.model.alarms import Alarm
 from hullwatch.model.strain import StrainBlock
+from hullwatch.service.monitor import alarming
 from hullwatch.service.monitor.alarming import Alarming, Reading
 from hullwatch.service.monitor.vitals import Vitals
 from hullwatch.service.monitor.watch import Watch
@@ -27,9 +30,8 @@ def minute(number, channels, range_mpa, mean_microstrain=0):
     return StrainBlock(START_NS + number * 60 * 10**9, 10, tuple(channels), values)
 
 
-def alarms_after(folder, blocks, more=""):
-    store, _ = new_store(folder, vessel_text(more="[limits]\nstress_mpa = 100\n" + more))
-    watch = Watch(store, Vitals(("ship",)), threading.Lock(), lambda *_: None)
+def watch_once(store, vitals, blocks=()):
+    watch = Watch(store, vitals, threading.Lock(), lambda *_: None)
     watch.feed(("ship", block) for block in blocks)
     watch.start()
     try:
@@ -37,6 +39,11 @@ def alarms_after(folder, blocks, more=""):
     finally:
         watch.stop()
         watch.join()
+
+
+def alarms_after(folder, blocks, more=""):
+    store, _ = new_store(folder, vessel_text(more="[limits]\nstress_mpa = 100\n" + more))
+    watch_once(store, Vitals(("ship",)), blocks)
     return {(alarm.location, alarm.kind): alarm.value for alarm in store.logbook.alarms.active("ship")}
 
 
@@ -62,7 +69,20 @@ def test_a_stress_too_high_for_the_damage_formula_raises_the_alarm(tmp_path):
 
 def test_a_damage_alarm_steps_down_once_its_limit_is_raised_a_little(tmp_path):
     log = Logbook(tmp_path / "logbook.sqlite").alarms
-    alarming = Alarming(log)
+    judging = Alarming(log)
     for second, limit in enumerate([1.0] + [1.1] * 11):
-        alarming.judge("ship", {("deck", "damage"): Reading(1.01, limit, 0.8)}, second)
+        judging.judge("ship", {("deck", "damage"): Reading(1.01, limit, 0.8)}, second)
     assert [(alarm.level, alarm.limit) for alarm in log.active("ship")] == [("warning", 1.1)]
+
+
+@pytest.mark.parametrize(("heard", "levels"), [(False, ["alarm"]), (True, [])])
+def test_after_a_restart_only_the_gauge_itself_ends_its_silent_alarm(tmp_path, monkeypatch, heard, levels):
+    monkeypatch.setattr(alarming, "_HOLD_S", 0)
+    store, vessel = new_store(tmp_path)
+    silent_s, now = vessel.particulars.silent_s, time.monotonic()
+    store.logbook.alarms.change(None, Alarm("ship", "deck", "silent", "alarm", silent_s, silent_s, START_NS))
+    vitals = Vitals(
+        ("ship",), started_at=now - 0.81 * silent_s, heard_at={("ship", "deck"): now} if heard else {}
+    )
+    watch_once(store, vitals)
+    assert [each.level for each in store.logbook.alarms.active("ship") if each.location == "deck"] == levels
