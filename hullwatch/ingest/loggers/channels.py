@@ -16,6 +16,9 @@ from hullwatch.model.units import is_pressure, kpa_per, logger_name, mpa_per
 Place = tuple[int, int]
 
 
+_NOT_ASKED_FOR = "not asked for"
+
+
 @dataclass(frozen=True, slots=True)
 class Channel:
     name: str
@@ -37,7 +40,7 @@ def choose_channels(
         strange = bool(column.unit) and column.why.startswith("in ") and not is_unit(column.unit or "")
         by_name = column.why.endswith("by its name")
         if wanted is not None and not asked and column.role not in ("time", "other"):
-            skipped[label] = "not asked for"
+            skipped[label] = _NOT_ASKED_FOR
         elif asked and is_pressure(label):
             channels[place] = Channel(label, _pressure_factor(name, column))
         elif column.role in ("strain", "stress") or (asked and by_name and column.unit):
@@ -67,6 +70,14 @@ def choose_channels(
             break
     _check_names(name, [channel.name for channel in channels.values()])
     return channels, skipped
+
+
+def left_out(skipped: dict[str, str]) -> list[str]:
+    """Notes on the columns that may be gauges, and were not read."""
+    notes = [f"{name!r} was left out: {why}" for name, why in skipped.items() if "unit" in why]
+    if unasked := [repr(name) for name, why in skipped.items() if why == _NOT_ASKED_FOR]:
+        notes.append(f"left out, as the vessel file has no such channel: {', '.join(unasked)}")
+    return notes
 
 
 def _pressure_factor(name: str, column: Column) -> float:

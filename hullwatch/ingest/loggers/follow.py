@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from hullwatch.ingest.loggers.channels import left_out
 from hullwatch.ingest.loggers.delimited import NoRowsYet, TextRows
 from hullwatch.ingest.loggers.formats import read_contents
 from hullwatch.ingest.loggers.lines import HEAD_BYTES
@@ -65,7 +66,7 @@ def follow_strain(
         raise InputError(f"{path}: its newest row comes first, so it cannot be followed")
     blocks, reached = _advance(source.name, file.plans, options, position or _beginning(), faults, final)
     if notes is not None:
-        notes += faults if position else file.notes + faults
+        notes += faults if position else [*file.notes, *left_out(file.skipped), *faults]
     return blocks, reached | {"mark": _mark(head, reached["offset"])}
 
 

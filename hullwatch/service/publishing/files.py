@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Literal
 
 from hullwatch.ingest.loggers import list_columns
+from hullwatch.ingest.loggers.channels import left_out
 from hullwatch.ingest.navigation.sentences import sentences_in
 from hullwatch.ingest.report_files import Reports, read_reports
 from hullwatch.ingest.report_values import Report, lines_of
@@ -85,11 +86,7 @@ def file_messages(
     for message in strain_messages(target.vessel_id, target.source, blocks, span_s):
         progress(file.progress)
         yield message
-    note([*file.notes, *unread_reports(file.skipped), *_without_unit(file.skipped)])
-
-
-def _without_unit(skipped: dict[str, str]) -> list[str]:
-    return [f"{name!r} was left out: {why}" for name, why in skipped.items() if "unit" in why]
+    note([*file.notes, *unread_reports(file.skipped), *left_out(file.skipped)])
 
 
 def _report_messages(

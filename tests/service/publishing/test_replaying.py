@@ -3,6 +3,7 @@ import json
 import pytest
 
 from hullwatch.service.publishing import replaying
+from hullwatch.service.publishing.following import Follower
 from hullwatch.service.publishing.replaying import Replay
 from tests.support import sea_reports as made
 from tests.support.publishing import append, expected, job_in, reports, samples, spooled, strain_csv
@@ -52,6 +53,18 @@ def test_gauges_beside_a_heading_are_sent_and_the_heading_is_told_of(tmp_path, c
         Replay(job, {tmp_path / "a.csv": True}).run()
         assert samples(spooled(job)) == expected(DECK["deck"])
     assert "NOT read ('Heading')" in caplog.text
+
+
+@pytest.mark.parametrize("followed", [False, True])
+def test_a_gauge_that_the_vessel_file_lacks_is_named(tmp_path, caplog, followed):
+    append(tmp_path / "a.csv", strain_csv(DECK | {"a1": DECK["deck"]}))
+    append(tmp_path / "ship.toml", vessel_text())
+    with job_in(tmp_path, tmp_path / "ship.toml") as job:
+        if followed:
+            Follower(job, [str(tmp_path / "a.csv")]).look()
+        else:
+            Replay(job, {tmp_path / "a.csv": True}).run()
+    assert "the vessel file has no such channel: 'a1'" in caplog.text
 
 
 def test_a_table_of_waves_is_not_taken_for_gauges_under_unit(tmp_path):
