@@ -120,7 +120,7 @@ def test_the_bridge_gives_advice_and_goes_by_the_age_of_each_gauge(visit, store)
         advice.get_by_label(label).fill(value)
     page.keyboard.press("Enter")
     expect(advice).to_contain_text(
-        re.compile(r"not measured: Hs 5\sm.*Most damage: (2[4-9]\d|300)° at 20\skn")
+        re.compile(r"not measured: Hs 5\sm.*Most damage on the chart: (2[4-9]\d|300)° at 20\skn")
     )
     assert (centre(advice.locator(".waves")) - centre(advice.locator(".course circle"))).real < 0
     assert_sound(page)

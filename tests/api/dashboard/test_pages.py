@@ -9,6 +9,7 @@ from hullwatch.model.access import ApiAccess
 from hullwatch.storage.store import Store
 from tests.support.aged_ship import MARKUP, raise_alarm
 from tests.support.browser import TABLET, assert_sound, draw_charts, region, traces
+from tests.support.stores import new_store
 
 READ, WRITE = "r" * 16, "w" * 16
 
@@ -157,6 +158,29 @@ def test_the_bridge_renews_itself_and_says_when_data_is_stale_or_the_server_gone
     expect(banner).to_contain_text("No contact with the server")
     expect(row.locator(".value").first).to_have_css("text-decoration-line", "line-through")
     expect(region(page, "Alarms")).to_contain_text("present alarms are unknown")
+
+
+def test_many_alarms_leave_the_live_figures_in_sight_and_are_acknowledged_at_once(visit, tmp_path):
+    store, _ = new_store(tmp_path)
+    for window in range(22):
+        raise_alarm(store, window)
+    now = LocationNow(
+        location="deck", governing_method="iiw", time="2026-02-10T00:00:00Z", peak_stress_mpa=-212
+    )
+    app = create_app(store, now=lambda _: VesselNow(monitoring=True, items=[now]))
+    page = visit(
+        "#/vessels/ship/bridge", app, lambda page: page.set_viewport_size({"width": 1300, "height": 900})
+    )
+    everything, values = (
+        page.get_by_role("button", name="Acknowledge all 22"),
+        page.locator(".station .value"),
+    )
+    expect(everything).to_be_visible()
+    expect(values.first).to_be_in_viewport(ratio=1)
+    assert values.evaluate_all("all => all.map(each => each.scrollWidth - each.clientWidth)") == [0] * 5
+    everything.click()
+    expect(page.get_by_role("button", name="Acknowledge")).to_have_count(0)
+    assert [bool(alarm.acknowledged_ns) for alarm in store.logbook.alarms.newest("ship", 99)] == [True] * 22
 
 
 def test_what_is_absent_is_said_plainly(visit):

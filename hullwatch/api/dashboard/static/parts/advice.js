@@ -82,14 +82,14 @@ function findings(advice, measured, names) {
       !present && sailed && ["Course sailed", courseText(sailed), moment(measured.time)],
       sailed && row(`Least damage within ${NEAR_DEG}°`, gentlestNear(items, sailed)),
       row(
-        "Most damage",
+        "Most damage on the chart",
         least(items, (course) => -course.damage_per_hour),
       ),
     ),
     names.size > advice.locations.length &&
       h(
         "p.notice",
-        `This covers only: ${advice.locations.map((id) => names.get(id) ?? id).join(", ")}. ` +
+        `This covers only: ${advice.locations.map((id) => names.get(id) ?? id).join("; ")}. ` +
           "Another location may fare worse.",
       ),
     notices(advice.notices),

@@ -12,17 +12,31 @@ const urgency = (alarm) => (alarm.cleared ? 0 : alarm.level === "alarm" ? 2 : 1)
 /** Open alarms, renewed. `names` holds each location's name by its id. `onchange` gets null for unknown. */
 export function alarmsCard(vessel, names, signal, { onchange, withEarlier = false }) {
   const path = `${vesselPath(vessel)}/alarms`;
-  const [trouble, list, earlier] = [h("div"), h("div", { "aria-live": "polite" }), h("div")];
+  const [trouble, list, earlier] = [h("div"), h("div.alarms", { "aria-live": "polite" }), h("div")];
+  const all = h("div.actions");
   let rows = null;
+
+  const acknowledge = (alarm, note) => send("POST", `${path}/${alarm.id}/acknowledge`, { note });
+
+  /** Only those that are listed: one that comes meanwhile has not been seen. */
+  function acknowledgeAllButton(waiting) {
+    const onclick = async () => {
+      try {
+        for (const alarm of waiting) await acknowledge(alarm, null);
+        await renew();
+      } catch (error) {
+        fill(all, acknowledgeAllButton(waiting), failure(error));
+      }
+    };
+    return waiting.length > 1 && h("button", { onclick }, `Acknowledge all ${waiting.length}`);
+  }
 
   function acknowledgeForm(alarm) {
     const note = h("input", { placeholder: "Note (optional)", "aria-label": "Note", maxlength: 2000 });
     const outcome = h("div");
     const onsubmit = (event) => {
       event.preventDefault();
-      send("POST", `${path}/${alarm.id}/acknowledge`, { note: note.value || null }).then(renew, (error) =>
-        fill(outcome, failure(error)),
-      );
+      acknowledge(alarm, note.value || null).then(renew, (error) => fill(outcome, failure(error)));
     };
     return h("form.actions", { onsubmit }, note, h("button.primary", "Acknowledge"), outcome);
   }
@@ -67,6 +81,7 @@ export function alarmsCard(vessel, names, signal, { onchange, withEarlier = fals
         rows.size ? [...rows.values()] : empty("No alarm is active or waits to be acknowledged."),
         next && empty("Older ones appear as these are acknowledged."),
       );
+      fill(all, acknowledgeAllButton(items.filter((alarm) => !alarm.acknowledged)));
     } catch (error) {
       onchange(null);
       if (!rows?.size) {
@@ -94,6 +109,7 @@ export function alarmsCard(vessel, names, signal, { onchange, withEarlier = fals
     null,
     trouble,
     list,
+    all,
     withEarlier && h("details", { ontoggle: showEarlier }, h("summary", "Earlier alarms"), earlier),
   );
 }

@@ -52,7 +52,7 @@ export const dueMonth = (date) => (date ? month(date) : BEYOND);
 
 export function limitDate({ forecast }) {
   if (!forecast) return UNKNOWN;
-  return forecast.remaining_years === 0 ? "Passed" : dueMonth(forecast.limit_date);
+  return forecast.remaining_years === 0 ? "Exceeded" : dueMonth(forecast.limit_date);
 }
 
 export function limitInterval({ forecast }) {
@@ -67,7 +67,7 @@ export const timeLeft = ({ forecast }) =>
 
 export function crackDate({ failure }) {
   if (!failure) return UNKNOWN;
-  return failure.level_years === 0 ? "Passed" : dueMonth(failure.level_date);
+  return failure.level_years === 0 ? "Already" : dueMonth(failure.level_date);
 }
 
 /** The interval on a scale of years that is the same in every row, each step ten times the last. */

@@ -31,7 +31,7 @@ export function lifeStats(life) {
       ),
     failure &&
       stat(
-        "Chance of a crack by now",
+        "Chance of a crack so far",
         percent(failure.probability),
         h("p.muted", `Over the set level of ${percent(failure.level)}: ${crackDate(life)}`),
       ),
@@ -78,8 +78,8 @@ function accountCard(life) {
       ],
       anyMeasured && check && [
         "Formal IIW check",
-        `${number(check.damage)}, ${check.passes ? "passes" : "fails"}`,
-        "On the measured sums of normal and shear damage; it passes up to 1",
+        `${number(check.damage)} of 1`,
+        "On the sums of normal and shear damage, of the measured time alone",
       ],
     ),
   );

@@ -39,14 +39,14 @@ function comparisonCard(model, method) {
       verdict(overall, method),
       split.whipping > NOTABLE_SHARE * split.measured &&
         ` Whipping, which the model leaves out, is ` +
-          `${percent(split.whipping / split.measured)} of the measured damage.`,
+          `${percent(split.whipping / split.measured)} of the measured damage. No correction mends that.`,
     ),
     table(
       ["Hs", "Time>", "Measured>", "Model>", "Measured ÷ model>"],
       [...bins.map((bin) => row(`${bin.hs.join(" to ")} m`, bin)), row(h("strong", "All"), overall)],
     ),
     facts([
-      "Correction that would fit the gauges",
+      "Correction that would fit the gauges, whipping aside",
       number(model.suggested_correction),
       `A factor on the model's wave stress, for the vessel file. It is now ${number(model.correction)}`,
     ]),
@@ -62,6 +62,8 @@ function splitCard(split, hours) {
     `Uniaxial damage in those ${duration(hours)}. The causes are estimated with the model.`,
     split.design > 0 &&
       h("p.finding", `The location took ${percent(split.measured / split.design)} of its design damage.`),
+    byDiagram &&
+      h("p.muted", "This compares with the design's seas. The pace above compares with the design life."),
     facts(
       [
         h("strong", "Expected by design"),

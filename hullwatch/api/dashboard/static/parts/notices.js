@@ -7,9 +7,11 @@ const LABELS = {
   alternating_ratio: "Miner's rule unsafe",
   beyond_static: "Static strength reached",
   estimated: "Estimated from the sea",
+  event_orphaned: "An event has lost its location",
   much_estimated: "Largely estimated",
   no_prior_damage: "Taken as new",
   other_method_higher: "Another method gives more",
+  outside_model: "Outside the model",
   screened: "Samples left out",
 };
 const OLD_RECORD_HOURS = 7 * 24;

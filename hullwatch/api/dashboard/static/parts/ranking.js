@@ -23,8 +23,8 @@ export function ranking(lives, vesselNames) {
       link(locationPath(life.vessel, life.location), h("strong", nameOf(life))),
       h(
         "small",
-        vesselNames?.get(life.vessel) ?? life.location,
-        ` · by ${methodLabel(life.governing_method)}`,
+        (vesselNames || life.name) && `${vesselNames?.get(life.vessel) ?? life.location} · `,
+        `by ${methodLabel(life.governing_method)}`,
         life.virtual && " · no gauge",
       ),
       standingPill(life),
