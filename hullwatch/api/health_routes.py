@@ -24,7 +24,9 @@ def get_health(served: Served, trusted: Annotated[bool, Depends(may_read)]) -> H
     """200 once the monitor is subscribed and can keep data. Without a read token, only the status."""
     health = served.health()
     if not trusted:
-        health = Health(status=health.status)
+        # An empty list would say that there are none.
+        problems = [] if health.status == "ok" else ["send a read token to see what is wrong"]
+        health = Health(status=health.status, problems=problems)
     if health.status != "unavailable":
         return health
     return problem(503, "; ".join(health.problems) or "not ready for data", None, **health.model_dump())

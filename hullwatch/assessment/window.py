@@ -41,7 +41,7 @@ def _assess(
         result = assess_location(
             window.strain, location, settings, window.start_ns, events, witnesses=witnesses
         )
-        return with_estimate(result, settings, window)
+        return with_estimate(result, settings, window, events)
     except (ValueError, ArithmeticError) as error:
         # One location must not hold up the others, nor the journal.
         _log.error("%s %s, window %s: %s", vessel.id, location, format_time(window.start_ns), error)

@@ -72,7 +72,8 @@ def list_events(data: Data, vessel: VesselId = None, as_json: AsJson = False) ->
     from hullwatch.insight.events import event_list
 
     with open_store(data) as store:
-        events = event_list(store, the_vessel(store, vessel))
+        chosen = the_vessel(store, vessel)
+        events = event_list(store, chosen)
     if as_json:
         print_json(events)
         return
@@ -83,12 +84,18 @@ def list_events(data: Data, vessel: VesselId = None, as_json: AsJson = False) ->
             each.time,
             each.end or "-",
             each.location or each.channel or "the vessel",
-            "undone" if each.undone else "in force",
+            _state(each, chosen),
             each.reason,
         ]
         for each in events.items
     ]
     print_table(["Id>", "Kind", "Time", "End", "Concerns", "State", "Reason"], rows)
+
+
+def _state(event: "LoggedEvent", vessel: "Vessel") -> str:
+    if event.undone:
+        return "undone"
+    return "its location is gone" if event.location and event.location not in vessel.settings else "in force"
 
 
 def _apply(store: "Store", vessel: "Vessel", event: "LoggedEvent", verb: str, as_json: bool) -> None:

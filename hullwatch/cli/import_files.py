@@ -16,7 +16,7 @@ _MOST_LISTED = 30
 
 def import_files(
     vessel_file: Annotated[Path, Argument(metavar="VESSEL.toml")],
-    names: Annotated[list[str], Argument(metavar="FILE...", help="Files, folders or patterns.")],
+    names: Annotated[list[str], Argument(metavar="FILE", help="Files, folders or patterns.")],
     data: Data,
     flags: FileFlags,
     source: Annotated[str | None, Option(help="The name under which waves and navigation are kept.")] = None,

@@ -29,4 +29,5 @@ def init(
     if path.exists() and not force:
         raise InputError(f"{path} exists: name another file, or replace it with --force")
     path.write_text(text, encoding="utf-8")
-    say(f"Wrote {path}. Set its channels and curves, then:  hullwatch run {path} --data data")
+    step = f"import {path} {logger_file}" if logger_file else f"run {path}"
+    say(f"Wrote {path}. Set its id, channels and curves, then:  hullwatch {step} --data data")

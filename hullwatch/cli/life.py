@@ -20,6 +20,11 @@ def life(data: Data, period: PeriodFlags, vessel: VesselId = None, as_json: AsJs
     headings = ["Location", "Method", "Life used>", "Measured damage>", "Estimated>"]
     print_table([*headings, "Limit reached", "Soonest", "Latest", "Crack risk level"], rows)
     say()
+    if as_of := max((each.as_of for each in answer.items if each.as_of), default=None):
+        say(f"As of the record's end, {as_of}. Measured damage includes cycles longer than a window.")
+    for each in answer.items:
+        if each.earlier_lives:
+            say(f"{each.location}: Its life counts from the repair of {each.earlier_lives[-1].repaired}.")
     texts = dict.fromkeys(notice.text for each in answer.items for notice in each.notices)
     for text in texts:
         where = [
@@ -40,7 +45,7 @@ def _row(life: "LocationLife") -> list[str]:
         if life.failure:
             years, dates = [*years, life.failure.level_years], [*dates, life.failure.level_date]
         row += [
-            "passed" if left == 0 else str(day or "over 1,000 y")
+            "already" if left == 0 else str(day or "over 1,000 y")
             for left, day in zip(years, dates, strict=True)
         ]
     return row + ["-"] * (9 - len(row))

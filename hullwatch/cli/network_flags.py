@@ -47,7 +47,9 @@ class HttpFlags:
     host: Annotated[str, Option(help="Beyond loopback, it needs HULLWATCH_READ_TOKEN.")] = "127.0.0.1"
     tls_cert: Annotated[Path | None, Option(help="A PEM certificate, for HTTPS.")] = None
     tls_key: Annotated[Path | None, Option(help="Its key.")] = None
-    cors_origin: Annotated[list[str] | None, Option(help="A site whose pages may call the API.")] = None
+    cors_origin: Annotated[
+        list[str] | None, Option(metavar="URL", help="A site whose pages may call the API.")
+    ] = None
 
     def options(self) -> "HttpOptions":
         from hullwatch.model.access import ApiAccess, parse_origin, parse_sync_tokens, parse_tokens

@@ -41,9 +41,7 @@ def publish(
     broker: BrokerFlags,
     flags: FileFlags,
     port_flags: PortFlags,
-    names: Annotated[
-        list[str] | None, Argument(metavar="[FILE]...", help="Files, folders, patterns.")
-    ] = None,
+    names: Annotated[list[str] | None, Argument(metavar="FILE", help="Files, folders, patterns.")] = None,
     follow: Annotated[bool, Option("--follow", help="Go on sending what is added to them.")] = False,
     speed: Annotated[float | None, Option(help="1 is real time; as fast as possible unless set.")] = None,
     source: Annotated[str | None, Option(help="The last level of the topic.")] = None,

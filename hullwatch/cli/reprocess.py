@@ -53,3 +53,5 @@ def _print(summary: "ReprocessSummary") -> None:
         if spans:
             rows = [[span.start, span.end, span.windows, span.cause] for span in spans]
             print_table(["From", "To", "Windows>", "Cause"], rows, title)
+    for notice in summary.notices:
+        say(notice.text)

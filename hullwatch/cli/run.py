@@ -30,7 +30,7 @@ class EmbeddedFlags:
 
 
 def run(
-    vessel_files: Annotated[list[Path], Argument(metavar="VESSEL.toml...")],
+    vessel_files: Annotated[list[Path], Argument(metavar="VESSEL.toml", help="A vessel file for each ship.")],
     data: Data,
     http: HttpFlags,
     embedded: EmbeddedFlags,

@@ -71,6 +71,8 @@ def _print(status: "Status") -> None:
             f"{vessel.record_start} to {vessel.record_end}" if vessel.record_start else "no sealed window yet"
         )
         print_damage(f"{vessel.id}: {record}", vessel.damage)
+        waves, navigation = vessel.last_waves or "none", vessel.last_navigation or "none"
+        say(f"Latest window with waves: {waves}; with navigation: {navigation}")
         for alarm in vessel.alarms:
             say(f"{alarm.level.upper()} {alarm.id}, {alarm.location}, {alarm.raised[:19]}Z: {alarm.text}")
     if status.vessels:

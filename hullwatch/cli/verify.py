@@ -18,7 +18,7 @@ _SHOWN_OF_A_KIND = 20
 def verify(
     data: Data,
     vessel_files: Annotated[
-        list[Path] | None, Argument(metavar="[VESSEL.toml...]", help="For --rebuild, if the ledger is lost.")
+        list[Path] | None, Argument(metavar="VESSEL.toml", help="For --rebuild, if the ledger is lost.")
     ] = None,
     rebuild: Annotated[
         bool, Option("--rebuild", help="First make the results again from the files.")

@@ -10,7 +10,7 @@ from hullwatch.model.times import format_time
 _WORDING: dict[AlarmKind, str] = {
     "stress": "The stress reached {value:.4g} MPa; the limit is {limit:g} MPa.",
     "damage_rate": "Damage grew by {value:.3g} an hour; the limit is {limit:g}.",
-    "damage": "The life used, estimates included, reached {value:.3g}; the limit is {limit:g}.",
+    "damage": "The damage, estimates included, reached {value:.3g}; the limit is {limit:g}.",
     "strength": "The stress reached {value:.0%} of the static strength.",
     "silent": "A gauge gave nothing for {value:.0f} s; the limit is {limit:g} s.",
 }

@@ -8,6 +8,7 @@ from hullwatch.insight.answers import Answer, Damage, Notice, Time, quotient
 from hullwatch.insight.forecast import Failure, Forecast, failure, forecast
 from hullwatch.insight.life_notices import life_notices, summary
 from hullwatch.insight.life_used import Count, LifeUsed, done, life_used, present_count, record_of
+from hullwatch.insight.renaming import renaming_notices
 from hullwatch.insight.subjects import Site, sites_of
 from hullwatch.insight.totals import no_data, record_notices, settings_notices
 from hullwatch.model.times import ALL_TIME, Period, format_time, window_start
@@ -93,9 +94,10 @@ def location_life(site: Site, period: Period = ALL_TIME) -> LocationLife:
         )
         count = present_count(site, period.end_ns)
         findings = count and _findings(site, count, period)
-        return life.model_copy(
-            update=findings or {"notices": [no_data(site), *settings_notices(site, site.totals(period))]}
-        )
+        if findings:
+            return life.model_copy(update=findings)
+        notices = [no_data(site), *settings_notices(site, site.totals(period)), *renaming_notices(site)]
+        return life.model_copy(update={"notices": notices})
 
 
 def _findings(site: Site, count: Count, period: Period) -> Mapping[str, object]:

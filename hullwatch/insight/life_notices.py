@@ -11,6 +11,7 @@ from hullwatch.model.times import format_time
 
 _NOTABLY_MORE = 1.05
 _MUCH_ESTIMATED = 0.25
+_TOO_SHORT = " The record is too short to rely on this figure."
 
 
 def summary(site: Site, used: LifeUsed, forecast: Forecast, *, overloaded: bool) -> str:
@@ -22,17 +23,21 @@ def summary(site: Site, used: LifeUsed, forecast: Forecast, *, overloaded: bool)
 def _outlook(used: LifeUsed, forecast: Forecast) -> str:
     if used.total >= used.limit:
         share = f"{used.share_of_limit:,.0%} of it" if used.share_of_limit < 100 else "over 100 times as much"
-        return f"The limit is passed ({share} is used). Inspect now."
+        rests_on_estimates = used.total - used.estimated < used.limit
+        caution = _TOO_SHORT if forecast.record_too_short and rests_on_estimates else ""
+        return f"The limit is exceeded ({share} is used). Inspect now.{caution}"
     share = f"{100 * used.share_of_limit:.2g}%" if used.share_of_limit >= 1e-4 else "Under 0.01%"
     if used.share_of_limit >= 0.1:
         share = f"{100 * used.share_of_limit:.1f}%"
     soonest = forecast.limit_date_interval[0]
-    if forecast.limit_date:
+    if forecast.limit_date and forecast.remaining_years_interval[0] == 0:
+        outlook = f"It reaches the limit about {forecast.limit_date}, and may have done so already."
+    elif forecast.limit_date:
         outlook = f"It reaches the limit about {forecast.limit_date}, and perhaps as soon as {soonest}."
     else:
         perhaps = f", but it may come as soon as {soonest}" if soonest else ""
         outlook = f"At the recorded rate, the limit is over 1,000 years away{perhaps}."
-    caution = " The record is too short to rely on this." if forecast.record_too_short else ""
+    caution = _TOO_SHORT if forecast.record_too_short else ""
     return f"{share} of the life is used. {outlook}{caution}"
 
 
@@ -46,7 +51,7 @@ def life_notices(
 ) -> Iterator[Notice]:
     governing = site.governing_method
     if used.total >= used.limit:
-        yield Notice(code="limit_passed", text="The damage limit is passed.")
+        yield Notice(code="limit_passed", text="The damage limit is exceeded.")
     if forecast.record_too_short:
         seen = forecast.months_seen
         met = f"it has met only {seen} of the 12 calendar months" if seen else "it has met hardly any weather"
@@ -63,8 +68,8 @@ def life_notices(
         if damage > _NOTABLY_MORE * damages[governing]:
             yield Notice(
                 code="other_method_higher",
-                text=f"By {name} the {kind} damage is {damage:.3g}. The governing method, {governing}, "
-                f"gives only {damages[governing]:.3g}.",
+                text=f"By {name} the windows' {kind} damage is {damage:.3g}. "
+                f"The governing method, {governing}, gives only {damages[governing]:.3g}.",
             )
     if not site.is_virtual and used.estimated > _MUCH_ESTIMATED * used.total:
         yield Notice(

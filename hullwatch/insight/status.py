@@ -14,6 +14,9 @@ _LATEST_SET_ASIDE = 20
 class VesselStatus(VesselInfo):
     damage: list[LocationDamage]
     alarms: list[LoggedAlarm]
+    last_waves: Time | None
+    """The start of the latest window with a wave report, open or sealed."""
+    last_navigation: Time | None
 
 
 class SetAsideMessage(Answer):
@@ -31,6 +34,15 @@ class Status(Answer):
     set_aside: list[SetAsideMessage]
 
 
+def _last_window(store: Store, vessel_id: str, *, navigation: bool) -> str | None:
+    figures = ("heading_deg", "speed_kn", "latitude_deg") if navigation else ("source",)
+    starts = [
+        store.journal.last_start_with(vessel_id, navigation=navigation),
+        *(store.ledger.last_start_with(vessel_id, figure) for figure in figures),
+    ]
+    return max((format_time(start_ns) for start_ns in starts if start_ns), default=None)
+
+
 def store_status(store: Store) -> Status:
     return Status(
         monitor_running=store.has_monitor(),
@@ -40,6 +52,8 @@ def store_status(store: Store) -> Status:
                 **dict(vessel_info(store, vessel)),
                 damage=vessel_damage(store, vessel).items,
                 alarms=[logged_alarm(alarm) for alarm in store.logbook.alarms.active(vessel.id)],
+                last_waves=_last_window(store, vessel.id, navigation=False),
+                last_navigation=_last_window(store, vessel.id, navigation=True),
             )
             for vessel in store.ledger.vessels()
         ],

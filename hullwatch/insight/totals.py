@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from hullwatch.insight.answers import Answer, Damage, Notice, Ratio, quotient, ratio_of
 from hullwatch.insight.life_used import done
+from hullwatch.insight.renaming import renaming_notices
 from hullwatch.insight.subjects import Site, sites_of
 from hullwatch.model.location_settings import LaminateSettings
 from hullwatch.model.times import ALL_TIME, SECOND_NS, WINDOW_NS, Period, format_time
@@ -128,6 +129,12 @@ def record_notices(site: Site, totals: Totals) -> Iterator[Notice]:
             text=f"Damage in {sums['estimated_s'] / 3600:.1f} unmeasured hours is estimated from the sea, "
             "and is given apart from the measured damage.",
         )
+    if sums["outside_model_s"] > _NOTABLE_SHARE * sums["estimated_s"]:
+        yield Notice(
+            code="outside_model",
+            text=f"For {sums['outside_model_s'] / sums['estimated_s']:.0%} of the estimated time, the speed "
+            "or much of the waves' energy lay outside the transfer functions. The estimate may be far off.",
+        )
     if sums["beyond_static"]:
         text = f"The stress reached the static strength in {sums['beyond_static']:.0f} windows. Inspect now."
         yield Notice(code="beyond_static", text=text)
@@ -164,6 +171,7 @@ def record_notices(site: Site, totals: Totals) -> Iterator[Notice]:
                 "rest, as after a wrong clock. Its damage counts, but the years between do not.",
             )
     yield from _event_notices(site)
+    yield from renaming_notices(site)
 
 
 def _event_notices(site: Site) -> Iterator[Notice]:

@@ -15,8 +15,7 @@ from hullwatch.model.times import DAY_NS
 from hullwatch.storage import residues, rollups
 from hullwatch.storage.ledger import Ledger
 
-_STATEMENTS = [text for text in f"{rollups.SCHEMA};{residues.SCHEMA}".split(";") if text.strip()]
-DAY_TABLES = re.findall(r"CREATE TABLE (\w+)", "".join(_STATEMENTS))
+DAY_TABLES = re.findall(r"CREATE TABLE (\w+)", rollups.SCHEMA + residues.SCHEMA)
 # What a row that is sound to SQLite, but not to us, makes the ledger's code raise.
 UNREADABLE = (zlib.error, ValueError, TypeError, KeyError, IndexError, AssertionError)
 _SOURCES = {"location": "results", "vessel": "windows"}
@@ -32,7 +31,10 @@ class Day(NamedTuple):
 def wrong_days(ledger: Ledger) -> Iterator[Day]:
     with closing(sqlite3.connect(ledger.database.path, timeout=120, isolation_level=None)) as connection:
         connection.execute("PRAGMA temp_store = MEMORY")
-        for statement in _STATEMENTS:
+        for table in DAY_TABLES:
+            (statement,) = connection.execute(
+                "SELECT sql FROM sqlite_schema WHERE name = ?", (table,)
+            ).fetchone()
             connection.execute(statement.replace("CREATE TABLE", "CREATE TEMP TABLE"))
         for column, tables in _tables_by_owner(connection).items():
             for day in _days(connection, column, tables):

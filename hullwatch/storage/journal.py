@@ -121,6 +121,14 @@ class Journal:
             each for kind, header, samples in rows for each in _decode(kind, json.loads(header), samples)
         ]
 
+    def last_start_with(self, vessel: str, *, navigation: bool) -> int | None:
+        """Of the latest open window that has navigation, or else waves."""
+        query = (
+            "SELECT max(window_ns) FROM entries WHERE vessel = ? AND strain_values = 0 AND (kind = 'nav') = ?"
+        )
+        start_ns: int | None = self.database.value(query, vessel, navigation)
+        return start_ns
+
     def forget(self, vessel: str, start_ns: int, last_id: int) -> None:
         with self.database.writing() as connection:
             # Some builds of SQLite would write zeros over every sample.

@@ -34,7 +34,8 @@ _MIGRATIONS = [
     {residues.SCHEMA};
     {notes.SCHEMA};
     {rollups.SCHEMA}
-    """
+    """,
+    rollups.ADD_OUTSIDE_MODEL,
 ]
 _ENTRY = ", ".join(ENTRY_COLUMNS)
 _RESULT = ", ".join(RESULT_COLUMNS)
@@ -144,6 +145,12 @@ class Ledger:
     def last_with_waves(self, vessel: str) -> WindowEntry | None:
         query = f"SELECT {_ENTRY} FROM windows WHERE vessel = ? AND sea_state LIKE ? ORDER BY start_ns DESC"
         return next(map(row_entry, self.database.rows(f"{query} LIMIT 1", vessel, '{"hs_m":%')), None)
+
+    def last_start_with(self, vessel: str, figure: str) -> int | None:
+        """Of the latest window whose sea state has this figure."""
+        query = "SELECT start_ns FROM windows WHERE vessel = ? AND sea_state LIKE ? ORDER BY 1 DESC LIMIT 1"
+        start_ns: int | None = self.database.value(query, vessel, f'%"{figure}":%')
+        return start_ns
 
     def all_entries(self, vessel: str, period: Period = ALL_TIME) -> Iterator[WindowEntry]:
         while page := self.entries(vessel, period, _PAGE):

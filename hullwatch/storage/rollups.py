@@ -26,7 +26,7 @@ _SUMMED = (
     *("measured_s", "normal_sum", "shear_sum", "closed_sum", "below_knee_sum", "whipping_sum", "slams"),
     *("cycles", "peak_sum", "estimated_s"),
 )
-_TOTALS = {
+_FIRST_TOTALS = {
     "assessed": "measured_s > 0 OR estimated_s > 0",
     "windows": "measured_s > 0",
     **{f"estimated_{method}": f"model_{method} * estimated_s / 3600" for method in WELD_METHODS},
@@ -38,6 +38,7 @@ _TOTALS = {
     "whipping_base": "ifnull(uniaxial, laminate) * (whipping_sum IS NOT NULL)",
     **{name: name for name in _SUMMED},
 }
+_TOTALS = _FIRST_TOTALS | {"outside_model_s": "estimated_s * (flags LIKE '%outside_model%')"}
 SERIES = np.dtype(
     [("start_ns", "<i8"), ("flags", "<u8"), *((name, "<f8") for name in ("measured_s", *METHODS))]
 )
@@ -47,12 +48,20 @@ SEAS = np.dtype([("start_ns", "<i8"), *((name, "<f8") for name in SEA_VARIABLES)
 SCHEMA = f"""
     CREATE TABLE day_totals (
         location INTEGER NOT NULL, day_ns INTEGER NOT NULL, settings_id TEXT NOT NULL,
-        {", ".join(f"{name} REAL NOT NULL" for name in _TOTALS)},
+        {", ".join(f"{name} REAL NOT NULL" for name in _FIRST_TOTALS)},
         PRIMARY KEY (location, day_ns, settings_id)) WITHOUT ROWID;
     CREATE TABLE day_series (location INTEGER, day_ns INTEGER, series BLOB, PRIMARY KEY (location, day_ns));
     CREATE TABLE day_cycles (
         location INTEGER, day_ns INTEGER, histogram BLOB, PRIMARY KEY (location, day_ns));
     CREATE TABLE day_seas (vessel TEXT, day_ns INTEGER, seas BLOB, PRIMARY KEY (vessel, day_ns))
+"""
+ADD_OUTSIDE_MODEL = f"""
+    ALTER TABLE day_totals ADD COLUMN outside_model_s REAL NOT NULL DEFAULT 0;
+    UPDATE day_totals AS day SET outside_model_s = (
+        SELECT total({_TOTALS["outside_model_s"]}) FROM results
+        WHERE location = day.location AND settings_id = day.settings_id
+        AND start_ns >= day.day_ns AND start_ns < day.day_ns + {DAY_NS})
+    WHERE estimated_s > 0
 """
 
 _FROM_RESULTS = "FROM results WHERE location = ? AND start_ns >= ? AND start_ns < ?"

@@ -1,5 +1,7 @@
 import csv
 import json
+import re
+from dataclasses import replace
 
 import pyarrow.parquet as pq
 import pytest
@@ -8,10 +10,11 @@ from typer.testing import CliRunner
 
 from hullwatch.cli.app import app
 from hullwatch.model.errors import HullwatchError
+from hullwatch.model.sea import NavRecord, WaveRecord
 from hullwatch.model.vessel_text import parse_vessel
 from tests.support import ships
 from tests.support.processes import Server, hullwatch, wait_for
-from tests.support.ships import DECK, iso, vessel_text
+from tests.support.ships import DECK, START_NS, WINDOW_NS, iso, vessel_text
 from tests.support.stores import add_strain, new_store
 
 STRAIN = ships.seaway(3600)
@@ -67,6 +70,29 @@ def test_life_ranks_the_locations_and_restarts_at_a_repair(data):
     table = run("life", "--data", data)
     assert deck["forecast"]["limit_date"] in table
     assert "too short" in table
+    assert f"record's end, {iso(3600)}" in table
+    assert f"deck: Its life counts from the repair of {iso(1800)}" in table
+
+
+def test_status_tells_whether_the_radar_and_the_gyro_have_been_heard(tmp_path):
+    store, vessel = new_store(tmp_path)
+
+    def heard():
+        return re.search(
+            r"with waves: (\S+); with navigation: (\S+)", run("status", "--data", tmp_path)
+        ).groups()
+
+    add_strain(store, vessel, {"deck": STRAIN})
+    assert heard() == ("none", "none")
+    add_strain(store, vessel, {"deck": STRAIN}, reports=[NavRecord(START_NS, "gyro", heading_deg=5.0)])
+    assert heard() == ("none", iso())
+    waves = WaveRecord(START_NS + 2 * WINDOW_NS, "radar", "json", hs_m=2.0)
+    store.journal.append({("ship", waves.time_ns): [waves]})
+    assert heard() == (iso(3600), iso())
+    add_strain(
+        store, vessel, {"deck": STRAIN}, 5400, reports=[replace(waves, time_ns=waves.time_ns + WINDOW_NS)]
+    )
+    assert heard() == (iso(5400), iso())
 
 
 def test_export_writes_every_result_even_of_a_location_that_is_gone(data, tmp_path):

@@ -1,6 +1,6 @@
 """Writes a small simulated store, and its answers, for a format version that has none yet.
 
-python -m tests.compatibility.sample_store tests/compatibility/format-2.zip
+python -m tests.compatibility.sample_store tests/compatibility/format-3.zip
 """
 
 import json

@@ -106,7 +106,8 @@ def test_a_token_in_the_query_or_of_odd_bytes_opens_nothing(stranger):
 def test_health_and_metrics_show_silence_backlog_rejects_and_disk_only_to_a_reader(monitor, stranger):
     told = stranger.get("/healthz")
     assert told.status_code == 200
-    assert {name for name, value in told.json().items() if value} == {"status", "version"}
+    assert {name for name, value in told.json().items() if value} == {"status", "version", "problems"}
+    assert told.json()["problems"] == ["send a read token to see what is wrong"]
 
     health = monitor.get("/healthz")
     assert (health["status"], health["rejected_messages"]) == ("degraded", 1)

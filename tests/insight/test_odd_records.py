@@ -1,5 +1,8 @@
 """Records with wrong clocks, pruned windows, and locations that have changed."""
 
+import sqlite3
+from contextlib import closing
+
 import pytest
 
 from hullwatch.ingest.vessel_file import load_vessel
@@ -7,6 +10,7 @@ from hullwatch.model.sea import NavRecord, WaveRecord
 from hullwatch.model.vessel_text import parse_vessel
 from hullwatch.service.applying import apply_events
 from hullwatch.service.settling import settle_window
+from hullwatch.service.upkeep.reprocessing import reprocess_vessel
 from hullwatch.service.upkeep.retention import prune
 from hullwatch.storage.store import Store
 from tests.support import craft, modelled_ship
@@ -14,6 +18,7 @@ from tests.support.ships import CORNER, DECK, START_NS, iso, sine, vessel_text
 from tests.support.stores import add_results, add_strain, api_client, new_store
 
 YEAR = 17_532
+TWIN = "vessels/ship/locations/twin"
 TWO_DAYS = dict.fromkeys(range(96), 1e-6)
 
 
@@ -105,11 +110,11 @@ def test_a_weld_that_became_a_laminate_leaves_its_damage_out(tmp_path):
     assert api.get(f"{keel}/correlation").json()["unmatched"]["hours"] == 0.5
 
 
-def add_sea(store, vessel, start_s, hs_m, **more):
+def add_sea(store, vessel, start_s, hs_m, speed_kn=10.0, **more):
     start_ns = START_NS + start_s * 10**9
     waves = WaveRecord(start_ns, "radar", "json", hs_m=hs_m, tp_s=9.0, direction_deg=0.0, **more)
     settle_window(
-        store, vessel, start_ns, [waves, NavRecord(start_ns, "gps", heading_deg=0.0, speed_kn=10.0)]
+        store, vessel, start_ns, [waves, NavRecord(start_ns, "gps", heading_deg=0.0, speed_kn=speed_kn)]
     )
 
 
@@ -149,3 +154,85 @@ def test_advice_is_for_the_last_real_sea_and_follows_a_given_spread(tmp_path):
         for sea in ("", "&hs_m=3&tp_s=9&direction_deg=0")
     )
     assert own == given
+
+
+@pytest.mark.parametrize("upgraded", [False, True])
+def test_estimates_from_beyond_the_transfer_functions_are_told_of(tmp_path, upgraded):
+    store = Store(tmp_path / "data")
+    vessel = modelled(tmp_path, store)
+    for start_s, speed_kn in ((0, 10.0), (1800, 30.0), (3600, 10.0), (86_400, 10.0)):
+        add_sea(store, vessel, start_s, 3.0, speed_kn)
+    if upgraded:
+        with closing(sqlite3.connect(store.ledger.database.path)) as ledger:
+            ledger.executescript("ALTER TABLE day_totals DROP outside_model_s; PRAGMA user_version = 1")
+    api = api_client(Store(tmp_path / "data"))
+    for route in ("damage", "life"):
+        texts = {each["code"]: each["text"] for each in api.get(f"{TWIN}/{route}").json()["notices"]}
+        assert texts["outside_model"].startswith("For 25% of the estimated time")
+    assert "outside_model" not in codes(api.get(f"{TWIN}/damage?from={iso(3600)}").json())
+
+
+@pytest.mark.parametrize("pruned", [False, True])
+def test_an_exclusion_of_a_virtual_location_leaves_its_estimate_out_until_it_is_undone(tmp_path, pruned):
+    store = Store(tmp_path / "data")
+    vessel = modelled(tmp_path, store, modelled_ship.VESSEL + "[retention]\nraw_days = 1\nkeep_worst = 0")
+    for start_s in (0, 1800, 3600, 3 * 86_400):
+        add_sea(store, vessel, start_s, 3.0)
+        add_strain(store, vessel, {name: sine(50, 60, 1) for name in "abc"}, start_s, 1)
+    assert not pruned or list(prune(store, vessel))
+    api = api_client(store)
+
+    def estimate():
+        list(apply_events(store, vessel))
+        total = api.get(f"{TWIN}/damage").json()
+        return total["estimated_hours"], total["estimated_damage"]["iiw"]
+
+    hours, whole = estimate()
+    record_event(api, "exclusion", iso(), end=iso(5400))
+    assert estimate() == (hours, whole) == (2, whole)
+    record_event(api, "exclusion", iso(900), end=iso(2700), location="twin")
+    record_event(api, "exclusion", iso(2000), end=iso(3600), location="twin")
+    assert estimate() == pytest.approx((1.25, whole * 1.25 / 2))
+    flags = [set(item["flags"]) for item in api.get(f"{TWIN}/windows?limit=3").json()["items"]]
+    assert [each & {"excluded", "no_data"} for each in flags] == [
+        {"excluded"},
+        {"excluded", "no_data"},
+        set(),
+    ]
+    for event in (2, 3):
+        assert api.delete(f"vessels/ship/events/{event}").is_success
+    assert estimate() == (2, whole)
+
+
+def test_a_changed_id_is_told_what_it_has_left_behind_and_no_other_location_is(tmp_path):
+    store, vessel = new_store(tmp_path)
+    add_strain(store, vessel, {name: sine(50, 60) for name in ("deck", "a", "b", "c")})
+    api, lost = api_client(store), {"renamed", "event_orphaned"}
+    record_event(api, "repair", iso(), location="deck")
+    renamed = parse_vessel(vessel_text().replace('id = "deck"', 'id = "FSL01"'))
+    store.ledger.describe(renamed)
+
+    def told(location):
+        return codes(api.get(f"vessels/ship/locations/{location}/life").json()) & lost
+
+    assert (told("FSL01"), told("corner")) == (lost, set())
+    (notice,) = reprocess_vessel(store, renamed).notices
+    assert notice.text.startswith("FSL01: Event 1 (repair) has no effect")
+    assert told("FSL01") == {"event_orphaned"}
+    assert api.delete("vessels/ship/events/1").is_success
+    assert told("FSL01") == set()
+
+
+def test_reprocessing_names_a_location_whose_channels_were_never_stored(tmp_path):
+    store, vessel = new_store(tmp_path)
+    add_strain(store, vessel, {"deck": sine(50, 60)})
+    (notice,) = reprocess_vessel(store, vessel).notices
+    assert notice.text.startswith("corner: no stored window has samples of 'a', 'b', 'c'")
+
+
+@pytest.mark.parametrize(("damage", "doubted"), [(1e-4, True), (0.6, False)])
+def test_an_excess_that_rests_on_half_an_hour_standing_for_years_is_doubted(tmp_path, damage, doubted):
+    store, vessel = new_store(tmp_path, vessel_text(more="[life]\nin_service = 2015-06-01"))
+    add_results(store, vessel, {0: damage})
+    summary = api_client(store).get(f"{DECK}/life").json()["summary"]
+    assert ("Inspect now" in summary, "too short" in summary) == (True, doubted)

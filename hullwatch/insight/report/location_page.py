@@ -21,6 +21,7 @@ from hullwatch.insight.report.words import (
 from hullwatch.insight.totals import LocationDamage
 
 _WORST_SEAS = 5
+_LEAST_GAP_HOURS = 1e-6
 
 
 def location_page(rank: int, found: Findings) -> Markup:
@@ -52,7 +53,9 @@ def _life(life: LocationLife) -> Content:
         (f"Estimated from the sea, for {hours(used.wave_estimate_hours)}", number(used.wave_estimate))
         if used.wave_estimate_hours
         else None,
-        (f"Estimated, for {hours(used.unmonitored_hours)} of gaps", number(used.unmonitored_estimate)),
+        (f"Estimated, for {hours(used.unmonitored_hours)} of gaps", number(used.unmonitored_estimate))
+        if used.unmonitored_hours >= _LEAST_GAP_HOURS
+        else None,
         (f"{before} for the time before monitoring", number(used.before_monitoring)),
         (
             f"Total by {method_label(life.governing_method)}",
@@ -60,10 +63,12 @@ def _life(life: LocationLife) -> Content:
         ),
         (f"Budget so far, for {life.design_years:g} years", number(used.design_budget)),
         ("Limit reached", [tag("b", limit_date(life)), tag("small", limit_interval(life))]),
-        ("Formal IIW check, measured", f"{number(check.damage)}, {'passes' if check.passes else 'fails'}")
+        ("Formal IIW check, of the measured time alone", f"{number(check.damage)} of 1")
         if check and life.monitored_hours
         else None,
-        ("Chance of a crack by now", percent(life.failure.probability)) if life.failure else None,
+        ("Chance of a crack at the record's end", percent(life.failure.probability))
+        if life.failure
+        else None,
         ("Last inspection", moment(life.last_inspection) if life.last_inspection else "none recorded"),
         *(
             (f"Before the repair of {each.repaired[:10]}", _earlier(life, each))

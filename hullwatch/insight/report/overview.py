@@ -98,18 +98,24 @@ def _parts(used: LifeUsed | None) -> Content:
 def limit_date(life: LocationLife) -> str:
     if life.forecast is None:
         return UNKNOWN
-    return "passed" if life.forecast.remaining_years == 0 else due(life.forecast.limit_date)
+    return "exceeded" if life.forecast.remaining_years == 0 else due(life.forecast.limit_date)
 
 
-def limit_interval(life: LocationLife) -> str:
+def limit_interval(life: LocationLife) -> Content:
     forecast = life.forecast
     if forecast is None or forecast.remaining_years == 0 or forecast.limit_date_interval[0] is None:
         return ""
-    return f"90% likely: {' to '.join(map(due, forecast.limit_date_interval))}"
+    soonest, latest = (tag("time", due(day)) for day in forecast.limit_date_interval)
+    return [
+        "90% likely: ",
+        "already" if forecast.remaining_years_interval[0] == 0 else soonest,
+        " to ",
+        latest,
+    ]
 
 
 def crack_date(life: LocationLife) -> Content:
     if life.failure is None:
         return UNKNOWN
     when = "already" if life.failure.level_years == 0 else due(life.failure.level_date)
-    return [when, tag("small", f"passes {percent(life.failure.level)}")]
+    return [when, tag("small", f"over {percent(life.failure.level)}")]

@@ -2,12 +2,14 @@
 
 import hashlib
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 
 from hullwatch import __version__
-from hullwatch.insight.answers import Answer
+from hullwatch.insight.answers import Answer, Notice
+from hullwatch.insight.renaming import renaming_notices
+from hullwatch.insight.subjects import Site, sites_of
 from hullwatch.model.errors import InputError, StoreError, nearest_hint
 from hullwatch.model.results import Outcome, WindowEntry
 from hullwatch.model.times import ALL_TIME, WINDOW_NS, Period, format_time
@@ -46,6 +48,8 @@ class ReprocessSummary(Answer):
     """They needed new results, and keep their old ones: `pruned` or `damaged`."""
     without_damage: list[Span]
     """A location's assessment `failed`, or it had a damage and now has `no_data`."""
+    notices: list[Notice]
+    """Of locations that have no damage at all, or that a change of id has parted from their past."""
 
 
 def reprocess_vessel(
@@ -79,6 +83,18 @@ def reprocess_vessel(
             for _ in apply_events(store, vessel):
                 pass
         return run.summary(sum(1 for _ in store.ledger.all_entries(vessel.id, period)))
+
+
+def _notices(site: Site) -> Iterator[Notice]:
+    if not site.is_virtual and not site.totals(ALL_TIME).sums["windows"]:
+        channels = ", ".join(map(repr, site.settings.channels))
+        yield Notice(
+            code="no_data",
+            text=f"{site.id}: no stored window has samples of {channels} that it can use. An import keeps "
+            "only the vessel file's channels, so import a new location's files again.",
+        )
+    for notice in renaming_notices(site):
+        yield Notice(code=notice.code, text=f"{site.id}: {notice.text}")
 
 
 @dataclass(slots=True)
@@ -158,6 +174,7 @@ class _Run:
             sea_states_changed=len(self.findings["sea_state"]),
             raw_gone=self._spans("pruned", "damaged"),
             without_damage=self._spans("failed", "no_data"),
+            notices=[each for site in sites_of(self.store, self.vessel) for each in _notices(site)],
         )
 
     def _spans(self, *causes: str) -> list[Span]:

@@ -86,7 +86,7 @@ def test_results_of_earlier_settings_are_listed_with_those_settings(tmp_path):
 
 @pytest.mark.parametrize(
     ("damages", "expected"),
-    [({}, "Nothing was measured"), ({0: 0.0}, "over 1,000 years"), ({0: 0.6}, "Limit reached passed")],
+    [({}, "Nothing was measured"), ({0: 0.0}, "over 1,000 years"), ({0: 0.6}, "Limit reached exceeded")],
 )
 def test_no_record_no_damage_and_a_spent_life_each_give_a_report(tmp_path, damages, expected):
     store, vessel = new_store(tmp_path)
