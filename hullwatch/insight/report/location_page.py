@@ -63,7 +63,7 @@ def _life(life: LocationLife) -> Content:
         ),
         (f"Budget so far, for {life.design_years:g} years", number(used.design_budget)),
         ("Limit reached", [tag("b", limit_date(life)), tag("small", limit_interval(life))]),
-        ("Formal IIW check, of the measured time alone", f"{number(check.damage)} of 1")
+        ("Formal IIW check, measured only", f"{number(check.damage)} of 1")
         if check and life.monitored_hours
         else None,
         ("Chance of a crack at the record's end", percent(life.failure.probability))

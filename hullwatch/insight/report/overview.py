@@ -106,12 +106,7 @@ def limit_interval(life: LocationLife) -> Content:
     if forecast is None or forecast.remaining_years == 0 or forecast.limit_date_interval[0] is None:
         return ""
     soonest, latest = (tag("time", due(day)) for day in forecast.limit_date_interval)
-    return [
-        "90% likely: ",
-        "already" if forecast.remaining_years_interval[0] == 0 else soonest,
-        " to ",
-        latest,
-    ]
+    return ["90% likely: ", soonest, " to ", latest]
 
 
 def crack_date(life: LocationLife) -> Content:

@@ -8,6 +8,7 @@ const LABELS = {
   beyond_static: "Static strength reached",
   estimated: "Estimated from the sea",
   event_orphaned: "An event has lost its location",
+  limit_passed: "Limit exceeded",
   much_estimated: "Largely estimated",
   no_prior_damage: "Taken as new",
   other_method_higher: "Another method gives more",
