@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from fastapi import APIRouter, Depends, FastAPI
+from fastapi import Depends, FastAPI
 from fastapi.middleware.cors import CORSMiddleware
 from fastapi.middleware.gzip import GZipMiddleware
 from fastapi_offline import FastAPIOffline
@@ -44,14 +44,13 @@ def create_app(
     app.state.context = Context(store, access, health or partial(store_health, store), now)
     answer_errors_as_problems(app)
 
-    readable = APIRouter(
-        prefix="/api/v1",
-        dependencies=[Depends(require_reader)],
-        responses=documented(401, 403, 404, 414, 422, 503),
-    )
     for routes in (vessel_routes, location_routes, logbook_routes):
-        readable.include_router(routes.router)
-    app.include_router(readable)
+        app.include_router(
+            routes.router,
+            prefix="/api/v1",
+            dependencies=[Depends(require_reader)],
+            responses=documented(401, 403, 404, 414, 422, 503),
+        )
     app.include_router(sync_routes.router)
     app.include_router(health_routes.router)
     serve_dashboard(app)
