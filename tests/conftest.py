@@ -7,7 +7,9 @@ from hypothesis import HealthCheck, settings
 
 from tests.support.needs import need
 
-gc.set_threshold(10_000)  # As the command does.
+# As the command does.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(10_000)
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
@@ -25,3 +27,7 @@ def shared_data():
 def pytest_collection_modifyitems(items):
     """The longest tests go first, so that no core stands idle at the end."""
     items.sort(key=lambda item: item.path.name != "test_installation.py")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Every library is loaded by now, and need not be searched for garbage again.

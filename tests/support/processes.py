@@ -36,10 +36,12 @@ def is_listening(port):
 
 
 def wait_for(condition, what="the condition", patience_s=PATIENCE_S):
-    deadline = time.monotonic() + patience_s
+    """The pauses grow, since asking takes the processor from what is awaited."""
+    deadline, pause_s = time.monotonic() + patience_s, 0.05
     while not (value := condition()):
         assert time.monotonic() < deadline, f"{what} did not come within {patience_s} s"
-        time.sleep(0.05)
+        time.sleep(pause_s)
+        pause_s = min(1.2 * pause_s, 0.3)
     return value
 
 
