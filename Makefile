@@ -1,7 +1,7 @@
 # Every target makes the environment that it needs, from the lock files in requirements/.
 PYTHON ?= python3
 # More than a small machine's cores, since many tests wait for a process.
-JOBS ?= 4
+JOBS ?= 3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # Tests start the command many times, and without bytecode each start takes twice as long.
