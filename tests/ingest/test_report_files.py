@@ -104,7 +104,13 @@ def test_a_table_is_read_as_a_spreadsheet_saves_it(read):
 
 @pytest.mark.parametrize(
     ("date", "date_order", "day"),
-    [("01/02/2026", "dmy", "02-01"), ("01/02/2026", "mdy", "01-02"), ("13/02/2026", "mdy", "02-13")],
+    [
+        ("01/02/2026", "dmy", "02-01"),
+        ("01/02/2026", "mdy", "01-02"),
+        ("13/02/2026", "mdy", "02-13"),
+        ("01.02.2026", None, "02-01"),
+        ("01.02.2026", "mdy", "01-02"),
+    ],
 )
 def test_a_flag_settles_the_order_of_a_tables_dates_unless_they_prove_it(read, date, date_order, day):
     [record] = read(f"time,hs_m\n{date} 00:10,3.25\n", zone="UTC", date_order=date_order).records

@@ -73,8 +73,8 @@ def has_zone(cell: str) -> bool:
     return bool((match := _date_match(cell)) and (match["zone"] or match["sign"]))
 
 
-def proven_order(cells: Iterable[str]) -> str | None:
-    """'ymd', 'dmy' or 'mdy', or None where every date reads both day first and month first."""
+def proven_order(cells: Iterable[str], stated: str | None = None) -> str | None:
+    """'ymd', 'dmy' or 'mdy', or else `stated`, where every date reads both day first and month first."""
     dotted = False
     for cell in cells:
         if not (match := _date_match(cell)):
@@ -87,7 +87,7 @@ def proven_order(cells: Iterable[str]) -> str | None:
         if (int(a) > 12) != (int(b) > 12):
             return "dmy" if int(a) > 12 else "mdy"
         dotted = cell[len(a)] == "."
-    return "dmy" if dotted else None  # No country writes the month first with dots.
+    return stated or ("dmy" if dotted else None)  # No country writes the month first with dots.
 
 
 def order_question(cell: str) -> str:

@@ -108,7 +108,7 @@ class Table:
 
         texts = self._with_partner(column)
         if stamps.has_date(texts[0]):
-            order = stamps.proven_order(texts) or date_order
+            order = stamps.proven_order(texts, date_order)
             if order not in ("ymd", "dmy", "mdy"):
                 raise stamps.BadStamp(0, stamps.order_question(texts[0]))
             wall = stamps.parse_dates(pa.array(texts), order, stamps.has_zone(texts[0]))
