@@ -119,7 +119,7 @@ def correlation(
         rank_correlation=RankCorrelations.model_validate(rank_correlations(rates, seas)),
         hs_exponent=hs_exponent(rates, seas["hs"], sectors.index),
         worst_by_hs=_worst_by_hs(found),
-        notices=list(record_notices(site, totals)),
+        notices=list(record_notices(site, totals, period)),
     )
 
 

@@ -96,7 +96,11 @@ def location_life(site: Site, period: Period = ALL_TIME) -> LocationLife:
         findings = count and _findings(site, count, period)
         if findings:
             return life.model_copy(update=findings)
-        notices = [no_data(site), *settings_notices(site, site.totals(period)), *renaming_notices(site)]
+        notices = [
+            no_data(site, period),
+            *settings_notices(site, site.totals(period)),
+            *renaming_notices(site),
+        ]
         return life.model_copy(update={"notices": notices})
 
 
@@ -120,10 +124,10 @@ def _findings(site: Site, count: Count, period: Period) -> Mapping[str, object]:
     ahead, check = forecast(used, rate, now_ns), _iiw_check(site, sums)
     notices = [
         *life_notices(site, count, sums, used, ahead, check.damage if check else None),
-        *record_notices(site, record.totals),
+        *record_notices(site, record.totals, count.period),
     ]
     if chosen.rate is None and record.rate:
-        notices.append(no_data(site))
+        notices.append(no_data(site, period))
     only_estimated = sums["estimated_s"] and not sums["windows"]
     whole_life = None if site.is_virtual or only_estimated or chosen.rate is None else asked.whole_life_damage
     return {

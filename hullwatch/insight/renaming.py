@@ -4,20 +4,20 @@ from collections.abc import Iterator
 
 from hullwatch.insight.answers import Notice
 from hullwatch.insight.subjects import Site
-from hullwatch.model.times import ALL_TIME, WINDOW_NS, Period, format_time
+from hullwatch.model.times import WINDOW_NS, Period, format_time
+from hullwatch.storage.rollups import first_measured_only_as
 
 
 def renaming_notices(site: Site) -> Iterator[Notice]:
     ledger, vessel = site.store.ledger, site.vessel
     gone = [name for name in ledger.recorded_locations(vessel.id) if name not in vessel.settings]
-    former = {name: extent for name in gone if (extent := _extent_on_these_gauges(site, name))}
-    for name, extent in former.items():
-        if not site.is_virtual and extent.start_ns < (
-            site.extent.start_ns if site.extent else ALL_TIME.end_ns
-        ):
+    former = [name for name in gone if _had_these_gauges(site, name)]
+    for name in [] if site.is_virtual else former:
+        first_ns = first_measured_only_as(ledger.database, ledger.location_key(vessel.id, name), site.key)
+        if first_ns is not None:
             yield Notice(
                 code="renamed",
-                text=f"Its gauges have results from {format_time(extent.start_ns)} under the former id "
+                text=f"Its gauges have results from {format_time(first_ns)} under the former id "
                 f"{name!r}, which do not count here. Reprocess, or if their raw strain is gone, take that "
                 "id back.",
             )
@@ -32,11 +32,11 @@ def renaming_notices(site: Site) -> Iterator[Notice]:
             )
 
 
-def _extent_on_these_gauges(site: Site, location: str) -> Period | None:
-    """Of another location's results, if the last was measured with this one's channels."""
+def _had_these_gauges(site: Site, location: str) -> bool:
+    """Whether another location's last result was made with this one's channels."""
     ledger = site.store.ledger
     if (extent := ledger.extent(site.vessel.id, location)) is None:
-        return None
+        return False
     (last,) = ledger.results(site.vessel.id, location, Period(extent.end_ns - WINDOW_NS, extent.end_ns), 1)
     settings = ledger.settings(last.settings_id)
-    return extent if settings and set(settings.channels) == set(site.settings.channels) else None
+    return settings is not None and set(settings.channels) == set(site.settings.channels)

@@ -6,6 +6,7 @@ from hullwatch.insight.answers import Answer, Damage, Notice, Ratio, quotient, r
 from hullwatch.insight.life_used import done
 from hullwatch.insight.renaming import renaming_notices
 from hullwatch.insight.subjects import Site, sites_of
+from hullwatch.model.events import Event
 from hullwatch.model.location_settings import LaminateSettings
 from hullwatch.model.times import ALL_TIME, SECOND_NS, WINDOW_NS, Period, format_time
 from hullwatch.model.vessel import Vessel
@@ -75,7 +76,7 @@ def location_damage(site: Site, period: Period = ALL_TIME) -> LocationDamage:
         whipping_share=quotient(sums["whipping_sum"], sums["whipping_base"]),
         slams=round(sums["slams"]) if sums["whipping_windows"] else None,
         windows_by_settings=totals.windows_by_settings,
-        notices=[*record_notices(site, totals), *_repair_notices(site, period)],
+        notices=[*record_notices(site, totals, period), *_repair_notices(site, period)],
     )
 
 
@@ -109,14 +110,26 @@ def _span_s(site: Site, period: Period) -> float:
     return max(0, end_ns - start_ns) / SECOND_NS
 
 
-def no_data(site: Site) -> Notice:
+def _excluded_estimates(site: Site, period: Period) -> list[Event]:
+    return [
+        event
+        for event in (site.events if site.is_virtual else [])
+        if (event.kind, event.location) == ("exclusion", site.id)
+        and event.reach_ns[0] < period.end_ns
+        and period.start_ns < event.reach_ns[1]
+    ]
+
+
+def no_data(site: Site, period: Period) -> Notice:
     cause = "Nothing was measured here in this period"
-    if site.is_virtual:
+    if _excluded_estimates(site, period):
+        cause = "Every window of this period is excluded, or lacks waves, a heading or a speed"
+    elif site.is_virtual:
         cause = "No window of this period has all that an estimate needs: waves, a heading and a speed"
     return Notice(code="no_data", text=f"{cause}. Its damage is unknown.")
 
 
-def record_notices(site: Site, totals: Totals) -> Iterator[Notice]:
+def record_notices(site: Site, totals: Totals, period: Period) -> Iterator[Notice]:
     """What may make a total mislead."""
     sums, method = totals.sums, site.governing_method
     if site.is_virtual:
@@ -145,7 +158,13 @@ def record_notices(site: Site, totals: Totals) -> Iterator[Notice]:
             "rule may overstate the life many times: heed the kawai damage.",
         )
     if not sums["assessed" if site.is_virtual else "windows"]:
-        yield no_data(site)
+        yield no_data(site, period)
+    if excluded := _excluded_estimates(site, period):
+        yield Notice(
+            code="excluded",
+            text="Estimates are left out for the time of these exclusions: "
+            f"{', '.join(f'event {event.id}' for event in excluded)}.",
+        )
     yield from settings_notices(site, totals)
     unscreened = sums[f"unscreened_{method}"]
     if abs(unscreened - sums[method]) > _NOTABLE_SHARE * sums[method]:

@@ -192,6 +192,7 @@ def _new_estimates(store: Store, vessel: Vessel, reports: Window) -> Iterator[Re
         if not present.channels and not (old and old.measured_s):
             (new,) = assess_window(reports, vessel, events, [location])
         elif old and (settings := store.ledger.settings(old.settings_id)):
-            new = with_estimate(old, settings, reports)
+            own_events = events_for(events, location, settings.channels, reports.start_ns)
+            new = with_estimate(old, settings, reports, own_events)
         if new and (old is None or result_row(new) != result_row(old)):
             yield new

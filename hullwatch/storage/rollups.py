@@ -177,6 +177,23 @@ def first_events_id(database: Database, location: int, period: Period) -> tuple[
     return next(((start_ns, name) for start_ns, name in database.rows(query, location, *period)), None)
 
 
+def first_measured_only_as(database: Database, former: int, location: int) -> int | None:
+    """The first window that was measured as `former` and has no gauged result as `location`."""
+    # Whole days are passed over by their totals; CROSS JOIN keeps SQLite to that order.
+    start_ns: int | None = database.value(
+        f"""SELECT start_ns FROM (
+            SELECT day_ns FROM day_series AS day WHERE location = ?1 AND {DAY_NS // WINDOW_NS} > (
+                SELECT total(windows) FROM day_totals WHERE location = ?2 AND day_ns = day.day_ns))
+        CROSS JOIN results AS old ON location = ?1 AND start_ns >= day_ns AND start_ns < day_ns + {DAY_NS}
+        WHERE measured_s > 0 AND NOT EXISTS (
+            SELECT 1 FROM results WHERE location = ?2 AND start_ns = old.start_ns
+            AND flags NOT LIKE '%virtual%')
+        ORDER BY day_ns, start_ns LIMIT 1""",
+        *(former, location),
+    )
+    return start_ns
+
+
 def changes_of_events(database: Database, location: int, period: Period) -> list[int]:
     """The windows that were assessed with other events than the one before."""
     rows = database.rows(

@@ -190,6 +190,7 @@ def test_an_exclusion_of_a_virtual_location_leaves_its_estimate_out_until_it_is_
     hours, whole = estimate()
     record_event(api, "exclusion", iso(), end=iso(5400))
     assert estimate() == (hours, whole) == (2, whole)
+    assert "excluded" not in codes(api.get(f"{TWIN}/damage").json())
     record_event(api, "exclusion", iso(900), end=iso(2700), location="twin")
     record_event(api, "exclusion", iso(2000), end=iso(3600), location="twin")
     assert estimate() == pytest.approx((1.25, whole * 1.25 / 2))
@@ -199,9 +200,47 @@ def test_an_exclusion_of_a_virtual_location_leaves_its_estimate_out_until_it_is_
         {"excluded", "no_data"},
         set(),
     ]
+    for route in ("damage", "life", "correlation"):
+        assert "excluded" in codes(api.get(f"{TWIN}/{route}").json())
+    assert "excluded" not in codes(api.get(f"{TWIN}/damage?from={iso(3600)}").json())
+    notices = api.get(f"{TWIN}/damage?from={iso(1800)}&to={iso(3600)}").json()["notices"]
+    assert "is excluded" in {each["code"]: each["text"] for each in notices}["no_data"]
     for event in (2, 3):
         assert api.delete(f"vessels/ship/events/{event}").is_success
     assert estimate() == (2, whole)
+
+
+def test_a_pruned_estimate_stays_excluded_when_its_location_gets_a_gauge(tmp_path):
+    store, text = Store(tmp_path / "data"), modelled_ship.VESSEL + "[retention]\nraw_days = 1\nkeep_worst = 0"
+    vessel = modelled(tmp_path, store, text)
+    for start_s in (0, 3 * 86_400):
+        add_sea(store, vessel, start_s, 3.0)
+        add_strain(store, vessel, {name: sine(50, 60, 1) for name in "abc"}, start_s, 1)
+    record_event(api_client(store), "exclusion", iso(), end=iso(900), location="twin")
+    list(apply_events(store, vessel))
+    assert list(prune(store, vessel))
+    gauged = modelled(
+        tmp_path, store, text.replace('"twin"', '"twin"\nchannels = ["d", "e", "f"]\nangles = [0, 45, 90]')
+    )
+    settle_window(store, gauged, START_NS, [NavRecord(START_NS + 1, "gps", heading_deg=0.0, speed_kn=12.0)])
+    assert api_client(store).get(f"{TWIN}/damage?to={iso(1800)}").json()["estimated_hours"] == 0.25
+
+
+@pytest.mark.parametrize("under_other_id", [0, 1, 2])
+def test_a_window_under_another_id_is_named_wherever_it_lies_in_the_record(tmp_path, under_other_id):
+    store, vessel = new_store(tmp_path)
+    renamed = parse_vessel(vessel_text().replace('id = "deck"', 'id = "FSL01"'))
+    for number in range(3):
+        add_strain(
+            store, renamed if number == under_other_id else vessel, {"deck": sine(50, 60)}, 1800 * number
+        )
+    store.ledger.describe(renamed)
+    store.ledger.describe(vessel)
+    api = api_client(store)
+    texts = {each["code"]: each["text"] for each in api.get(f"{DECK}/damage").json()["notices"]}
+    assert iso(1800 * under_other_id) in texts["renamed"]
+    reprocess_vessel(store, vessel)
+    assert "renamed" not in codes(api.get(f"{DECK}/damage").json())
 
 
 def test_a_changed_id_is_told_what_it_has_left_behind_and_no_other_location_is(tmp_path):
