@@ -8,6 +8,7 @@ const LABELS = {
   beyond_static: "Static strength reached",
   estimated: "Estimated from the sea",
   event_orphaned: "An event has lost its location",
+  excluded: "Estimates left out",
   limit_passed: "Limit exceeded",
   much_estimated: "Largely estimated",
   no_prior_damage: "Taken as new",
