@@ -21,7 +21,14 @@ from hullwatch.insight.report.drawing import (
     round_step,
 )
 from hullwatch.insight.report.markup import Markup, tag
-from hullwatch.insight.report.words import by_method, hours, kind_of_damage, method_label, percent
+from hullwatch.insight.report.words import (
+    by_method,
+    hours,
+    kind_of_damage,
+    method_in_prose,
+    method_label,
+    percent,
+)
 
 _YEAR_S = YEAR_HOURS * 3600
 _HUB, _RIM = 12, 72
@@ -93,7 +100,7 @@ def forecast_chart(life: LocationLife) -> Markup | None:
         Series("Limit", "line.limit", [[(begun, used.limit), (end, used.limit)]]),
     ]
     y = Axis("Damage (1 = end of life)", 0, 1.15 * max(used.limit, used.total))
-    title = f"The years ahead, by {method_label(life.governing_method)}"
+    title = f"The years ahead, by {method_in_prose(life.governing_method)}"
     return chart(title, _time_axis(begun - (end - begun) / 50, end), y, series)
 
 
@@ -126,7 +133,7 @@ def _steps_chart(
 
 def damage_chart(history: History, method: str) -> Markup:
     step = f"{history.step_hours / 24:g} days" if history.step_hours > 24 else hours(history.step_hours)
-    title = f"{kind_of_damage(history.estimated)} damage in each {step}, by {method_label(method)}"
+    title = f"{kind_of_damage(history.estimated)} damage in each {step}, by {method_in_prose(method)}"
     style = "estimate" if history.estimated else "method-1"
     return _steps_chart(history, title, "Damage", style, lambda step: getattr(step.damage, method))
 

@@ -11,6 +11,7 @@ from hullwatch.insight.report.words import (
     by_method,
     hours,
     kind_of_damage,
+    method_in_prose,
     method_label,
     moment,
     notices,
@@ -58,7 +59,7 @@ def _life(life: LocationLife) -> Content:
         else None,
         (f"{before} for the time before monitoring", number(used.before_monitoring)),
         (
-            f"Total by {method_label(life.governing_method)}",
+            f"Total by {method_in_prose(life.governing_method)}",
             tag("b", f"{number(used.total)} of {used.limit:g}"),
         ),
         (f"Budget so far, for {life.design_years:g} years", number(used.design_budget)),

@@ -6,7 +6,7 @@ from hullwatch.insight.life import LocationLife
 from hullwatch.insight.life_used import LifeUsed
 from hullwatch.insight.report.findings import Findings
 from hullwatch.insight.report.markup import Content, Markup, table, tag
-from hullwatch.insight.report.words import UNKNOWN, due, method_label, percent
+from hullwatch.insight.report.words import UNKNOWN, due, method_in_prose, percent
 
 _ABOUT_DATES = {"short_record"}
 
@@ -30,7 +30,7 @@ def overview(ranked: Sequence[Findings]) -> Content:
                 tag(
                     "small",
                     f"{each.site.id}, " if each.life.name else "",
-                    f"by {method_label(each.life.governing_method)}",
+                    f"by {method_in_prose(each.life.governing_method)}",
                 ),
             ],
             [_used(each.life.used), marks(each.life, False), _parts(each.life.used)],

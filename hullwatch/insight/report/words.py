@@ -59,6 +59,10 @@ def method_label(method: str) -> str:
     return _LABELS.get(method, method)
 
 
+def method_in_prose(method: str) -> str:
+    return "the constant life diagram" if method == "laminate" else method_label(method)
+
+
 def kind_of_damage(estimated: bool) -> str:
     return "Estimated" if estimated else "Measured"
 

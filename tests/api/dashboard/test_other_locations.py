@@ -73,7 +73,7 @@ def test_a_laminate_shows_its_own_figures_and_nothing_of_welds(visit):
     page = visit("#/vessels/craft")
     expect(region(page, "Alarms")).to_contain_text("140% of the static strength")
     expect(page.locator(".ranking tbody tr").first).to_contain_text(
-        re.compile("bottom.*Inspect now.*Static strength reached")
+        re.compile("bottom.*by the constant life diagram.*Inspect now.*Static strength reached")
     )
     for path, title in {
         "": "Inspect first",

@@ -129,6 +129,7 @@ def test_laminates_have_their_own_figures_and_nothing_of_welds(tmp_path):
     assert 1e-4 * float(figures[1]) == pytest.approx(180 / craft.life(80, 100), rel=0.02)
     for expected in (
         "The stress reached 140% of the static strength",
+        "Total by the constant life diagram",
         "Slams unknown",
         "plies = 4 of 2.5 mm at 0°, 90°",
     ):

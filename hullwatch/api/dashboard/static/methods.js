@@ -4,7 +4,11 @@ const METHODS = {
   uniaxial: { label: "Uniaxial", meaning: "Only the stress across the weld." },
   iiw: { label: "IIW", meaning: "Stress across the weld and shear together, by the IIW recommendations." },
   pbp: { label: "PbP", meaning: "Projection-by-Projection: the whole state of stress." },
-  laminate: { label: "Constant life diagram", meaning: "A laminate's cycles, by their range and mean." },
+  laminate: {
+    label: "Constant life diagram",
+    inProse: "the constant life diagram",
+    meaning: "A laminate's cycles, by their range and mean.",
+  },
   kawai: {
     label: "Kawai's critical ratio",
     meaning: "A laminate's cycles, from one S-N curve and its strengths.",
@@ -17,6 +21,7 @@ export const methodsOf = (damage) => Object.keys(damage).filter((method) => dama
 export const recorded = (answer) => (answer.virtual ? (answer.estimated_damage ?? {}) : answer.damage);
 export const kindOfDamage = (estimated) => (estimated ? "Estimated" : "Measured");
 export const methodLabel = (method) => METHODS[method]?.label ?? method;
+export const methodInProse = (method) => METHODS[method]?.inProse ?? methodLabel(method);
 export const methodMeaning = (method) => METHODS[method]?.meaning;
 /** The name of a colour of the theme. */
 export const methodColour = (method) => `series-${(Object.keys(METHODS).indexOf(method) + 3) % 3}`;

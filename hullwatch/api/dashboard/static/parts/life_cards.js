@@ -4,7 +4,7 @@ import { aheadFigure, crackFigure, soFarFigure } from "../charts/life_figures.js
 import { plot } from "../charts/plot.js";
 import { h } from "../dom.js";
 import { day, duration, number, percent, quantity, times } from "../format.js";
-import { kindOfDamage, methodLabel, methodsOf, recorded, whyIiwIsHigher } from "../methods.js";
+import { kindOfDamage, methodInProse, methodLabel, methodsOf, recorded, whyIiwIsHigher } from "../methods.js";
 import { card, empty, facts, stat } from "./blocks.js";
 import { crackDate, limitDate, limitInterval, timeLeft, usedBar } from "./life.js";
 import { briefNotices, dateNotices, notices, useNotices } from "./notices.js";
@@ -44,7 +44,7 @@ function accountCard(life) {
   const before = used.before_monitoring_is_estimate ? "Estimated" : "Given";
   return card(
     "How the life used adds up",
-    `Damage by ${methodLabel(life.governing_method)} since ${day(life.counted_from)}.`,
+    `Damage by ${methodInProse(life.governing_method)} since ${day(life.counted_from)}.`,
     facts(
       !life.virtual && [
         "Measured, half hour by half hour",

@@ -1,6 +1,6 @@
 import { h } from "../dom.js";
 import { moment, percent } from "../format.js";
-import { methodLabel } from "../methods.js";
+import { methodInProse } from "../methods.js";
 import { href, locationPath } from "../paths.js";
 import { card, link, nameOf, stat, table } from "./blocks.js";
 import {
@@ -24,7 +24,7 @@ export function ranking(lives, vesselNames) {
       h(
         "small",
         (vesselNames || life.name) && `${vesselNames?.get(life.vessel) ?? life.location} · `,
-        `by ${methodLabel(life.governing_method)}`,
+        `by ${methodInProse(life.governing_method)}`,
         life.virtual && " · no gauge",
       ),
       standingPill(life),

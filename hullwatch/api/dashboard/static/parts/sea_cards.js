@@ -3,7 +3,7 @@
 import { polarMap } from "../charts/polar.js";
 import { fill, h } from "../dom.js";
 import { capital, duration, number, percent } from "../format.js";
-import { kindOfDamage, methodLabel } from "../methods.js";
+import { kindOfDamage, methodInProse } from "../methods.js";
 import { card, empty, switcher, table } from "./blocks.js";
 import { briefNotices } from "./notices.js";
 
@@ -59,7 +59,7 @@ export function seaCards({ bins, unmatched, method, estimated, hs_exponent: expo
     mapCard(bins, method, estimated),
     card(
       "The seas that did most damage",
-      `${kindOfDamage(estimated)} damage by ${methodLabel(method)}.`,
+      `${kindOfDamage(estimated)} damage by ${methodInProse(method)}.`,
       table(
         ["Waves from", "Hs", "Time>", "Per hour>", "Share>"],
         worst.map((bin) => [
