@@ -18,6 +18,8 @@ class VesselInfo(Answer):
     """The start of the first sealed window."""
     record_end: Time | None
     """The end of the last."""
+    mirrored: bool
+    """Its record comes by sync. Events are recorded and alarms acknowledged on the ship."""
 
 
 class VesselList(Answer):
@@ -58,6 +60,7 @@ def vessel_info(store: Store, vessel: Vessel) -> VesselInfo:
         locations=list(vessel.settings),
         record_start=format_time(extent.start_ns) if extent else None,
         record_end=format_time(extent.end_ns) if extent else None,
+        mirrored=store.ledger.is_mirrored(vessel.id),
     )
 
 

@@ -99,7 +99,7 @@ def record_of(store, vessel="ship"):
 
 
 def answers_of(store, vessel_id="ship"):
-    """Of every GET route in the schema that needs no raw strain, by its address."""
+    """Of every GET route in the schema that needs no raw strain, by its address, less `mirrored`."""
     client, vessel = api_client(store), store.ledger.vessel(vessel_id)
     if not _PATHS:
         _PATHS.update(client.get("http://127.0.0.1/openapi.json").json()["paths"])
@@ -114,7 +114,7 @@ def answers_of(store, vessel_id="ship"):
             for query in ["", *([f"?from={ships.iso(47 * 1800)}"] if "from" in takes else [])]:
                 if filled + query not in answers:
                     answer = client.get(f"http://127.0.0.1{filled}{query}")
-                    answers[filled + query] = answer.status_code, answer.text
+                    answers[filled + query] = answer.status_code, re.sub(r',"mirrored":\w+', "", answer.text)
     return answers
 
 

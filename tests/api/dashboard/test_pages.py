@@ -7,6 +7,7 @@ from hullwatch.api.app import create_app
 from hullwatch.insight.live import LocationNow, VesselNow
 from hullwatch.model.access import ApiAccess
 from hullwatch.storage.store import Store
+from tests.support import shores
 from tests.support.aged_ship import MARKUP, raise_alarm
 from tests.support.browser import TABLET, assert_sound, draw_charts, region, traces
 from tests.support.stores import new_store
@@ -181,6 +182,20 @@ def test_many_alarms_leave_the_live_figures_in_sight_and_are_acknowledged_at_onc
     everything.click()
     expect(page.get_by_role("button", name="Acknowledge")).to_have_count(0)
     assert [bool(alarm.acknowledged_ns) for alarm in store.logbook.alarms.newest("ship", 99)] == [True] * 22
+
+
+def test_shore_says_that_its_alarms_and_logbook_are_the_ships_and_offers_no_change(visit, tmp_path):
+    with Store(tmp_path / "shore") as shore:
+        with shores.serving(shore) as port:
+            shores.send(shores.seasoned_ship(tmp_path / "ship"), port)
+        shores.raise_alarm(shore)  # A second that waits, for "Acknowledge all".
+        page = visit("#/vessels/ship", create_app(shore))
+        expect(region(page, "Logbook")).to_contain_text(re.compile("on the ship.*welding nearby"))
+        for path in ("", "/bridge"):
+            page.goto(f"#/vessels/ship{path}")
+            expect(page.locator("h1")).to_contain_text("Bridge" if path else "ship")
+            expect(region(page, "Alarms")).to_contain_text(re.compile("As of the last sync.*Raised"))
+            expect(page.locator(".card form, .card button")).to_have_count(0)
 
 
 def test_what_is_absent_is_said_plainly(visit):

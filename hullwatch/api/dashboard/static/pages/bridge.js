@@ -92,7 +92,7 @@ export async function bridgePage({ vessel, signal }) {
   repeat(renewBackground, SLOW_MS, signal);
   repeat(async () => draw(), 1000, signal);
   const names = new Map(locations.map((location) => [location.id, nameOf(location)]));
-  const alarms = alarmsCard(vessel, names, signal, {
+  const alarms = alarmsCard(ship, names, signal, {
     onchange: (open) => (alarms.hidden = open?.length === 0),
   });
   return [

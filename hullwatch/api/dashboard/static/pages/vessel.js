@@ -43,7 +43,7 @@ export async function vesselPage({ vessel, signal }) {
     );
   }
 
-  const [logbook] = await Promise.all([logbookCard(vessel, names, renew), renew()]);
+  const [logbook] = await Promise.all([logbookCard(info, names, renew), renew()]);
   const record =
     info.record_end && `Recorded from ${moment(info.record_start)} to ${moment(info.record_end)}`;
   const call = h("button.pill.alarm", { hidden: true, onclick: () => alarms.scrollIntoView() });
@@ -51,6 +51,6 @@ export async function vesselPage({ vessel, signal }) {
     call.hidden = !open?.length;
     call.textContent = `${counted(open?.length, "open alarm")} ↓`;
   };
-  const alarms = alarmsCard(vessel, names, signal, { onchange, withEarlier: true });
+  const alarms = alarmsCard(info, names, signal, { onchange, withEarlier: true });
   return [heading(link("", "Fleet"), nameOf(info), record, call), findings, h("div.pair", alarms, logbook)];
 }

@@ -10,12 +10,13 @@ const EARLIER = 20;
 const urgency = (alarm) => (alarm.cleared ? 0 : alarm.level === "alarm" ? 2 : 1);
 
 /** Open alarms, renewed. `names` holds each location's name by its id. `onchange` gets null for unknown. */
-export function alarmsCard(vessel, names, signal, { onchange, withEarlier = false }) {
+export function alarmsCard({ id: vessel, mirrored }, names, signal, { onchange, withEarlier = false }) {
   const path = `${vesselPath(vessel)}/alarms`;
   const [trouble, list, earlier] = [h("div"), h("div.alarms", { "aria-live": "polite" }), h("div")];
   const all = h("div.actions");
   let rows = null;
 
+  const waits = (alarm) => !mirrored && !alarm.acknowledged;
   const acknowledge = (alarm, note) => send("POST", `${path}/${alarm.id}/acknowledge`, { note });
 
   /** Only those that are listed: one that comes meanwhile has not been seen. */
@@ -63,7 +64,7 @@ export function alarmsCard(vessel, names, signal, { onchange, withEarlier = fals
         alarm.acknowledged &&
           h("small", `Acknowledged ${moment(alarm.acknowledged)}`, alarm.note && `: ${alarm.note}`),
       ),
-      !alarm.acknowledged && acknowledgeForm(alarm),
+      waits(alarm) && acknowledgeForm(alarm),
     );
 
   async function renew() {
@@ -81,7 +82,7 @@ export function alarmsCard(vessel, names, signal, { onchange, withEarlier = fals
         rows.size ? [...rows.values()] : empty("No alarm is active or waits to be acknowledged."),
         next && empty("Older ones appear as these are acknowledged."),
       );
-      fill(all, acknowledgeAllButton(items.filter((alarm) => !alarm.acknowledged)));
+      fill(all, acknowledgeAllButton(items.filter(waits)));
     } catch (error) {
       onchange(null);
       if (!rows?.size) {
@@ -106,7 +107,7 @@ export function alarmsCard(vessel, names, signal, { onchange, withEarlier = fals
   repeat(renew, PAUSE_MS, signal);
   return card(
     "Alarms",
-    null,
+    mirrored && "As of the last sync. Alarms are acknowledged on the ship.",
     trouble,
     list,
     all,

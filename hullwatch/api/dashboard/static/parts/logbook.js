@@ -56,7 +56,7 @@ function eventForm(names, record) {
 }
 
 /** `changed` is called after each entry or undoing, which can move every date. */
-export async function logbookCard(vessel, names, changed) {
+export async function logbookCard({ id: vessel, mirrored }, names, changed) {
   const path = `${vesselPath(vessel)}/events`;
   const [outcome, list] = [h("div", { role: "status" }), h("div")];
 
@@ -95,7 +95,7 @@ export async function logbookCard(vessel, names, changed) {
           event.undone && ` · undone ${moment(event.undone)}`,
         ),
       ),
-      !event.undone && h("button", { type: "button", onclick: undo }, "Undo"),
+      !mirrored && !event.undone && h("button", { type: "button", onclick: undo }, "Undo"),
     );
   }
 
@@ -112,7 +112,9 @@ export async function logbookCard(vessel, names, changed) {
   return card(
     "Logbook",
     "A repair restarts that location's count and keeps its history. An inspection changes no number.",
-    eventForm(names, (event) => change("Recorded.", "POST", path, event)),
+    mirrored
+      ? h("p.explain", "Entries are made on the ship, and come here by sync.")
+      : eventForm(names, (event) => change("Recorded.", "POST", path, event)),
     outcome,
     list,
   );
