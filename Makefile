@@ -15,7 +15,7 @@ demo: install
 install: .venv/.run
 
 test: .venv/.dev
-	$(BIN)/pytest --numprocesses=$(JOBS) --dist=worksteal $(ARGS)
+	$(BIN)/pytest --numprocesses=$(JOBS) --dist=loadfile --no-loadscope-reorder $(ARGS)
 
 soak: .venv/.dev
 	$(BIN)/pytest -m soak $(ARGS)

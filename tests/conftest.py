@@ -7,6 +7,10 @@ from hypothesis import HealthCheck, settings
 
 from tests.support.needs import need
 
+# Long files go first, so that no core stands idle at the end. In a new checkout the second compiles the
+# kernels; the readers' tests, which need few, keep the other processes from doing the same meanwhile.
+FIRST = ("test_installation.py", "test_mosquitto.py", "ingest", "end_to_end", "test_compilation.py", "api")
+
 # As the command does.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 gc.set_threshold(10_000)
@@ -25,8 +29,11 @@ def shared_data():
 
 
 def pytest_collection_modifyitems(items):
-    """The longest tests go first, so that no core stands idle at the end."""
-    items.sort(key=lambda item: item.path.name != "test_installation.py")
+    def turn(item):
+        parts = item.nodeid.partition("::")[0].split("/")
+        return next((place for place, name in enumerate(FIRST) if name in parts), len(FIRST))
+
+    items.sort(key=turn)
 
 
 def pytest_collection_finish():
